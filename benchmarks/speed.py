@@ -17,8 +17,8 @@ import numpy as np
 from tabulate import tabulate
 
 from noisyopt_cli.core.streams import Streams
-from noisyopt_cli.experiment.storage.results import load_results
 from noisyopt_cli.problems.rosenbrock import Rosenbrock
+from noisyopt_cli.storage.results import load_results
 
 ROOT = Path(__file__).parents[1]
 COMMAND = [str(Path(sys.executable).with_name("noisyopt"))]

@@ -7,10 +7,10 @@ from typing import get_args
 import numpy as np
 import pandas as pd
 
-from noisyopt_cli.experiment.storage.results import load_results
-from noisyopt_cli.experiment.storage.store import STORE_NAME
 from noisyopt_cli.problems.synthetic.functions import FUNCTIONS, HELD_OUT
 from noisyopt_cli.problems.synthetic.noise import Level, Noise
+from noisyopt_cli.storage.results import load_results
+from noisyopt_cli.storage.store import STORE_NAME
 
 OURS = "auto"
 RELEASE, CURRENT = "release", "current"  # the folders in which the two versions of it run alone

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from noisyopt_cli.core.errors import InputError
-from noisyopt_cli.core.optimization.setup import Setup
+from noisyopt_cli.core.goals.objective import Objective
 from noisyopt_cli.core.options import Budget, Whole, build
+from noisyopt_cli.core.replies import Term, terms_of
 from noisyopt_cli.core.solver import Solver
 from noisyopt_cli.core.space import make_space
 from noisyopt_cli.core.streams import Streams
-from noisyopt_cli.problems.objective import Objective
-from noisyopt_cli.problems.replies import Term, terms_of
 from noisyopt_cli.solvers.catalog import make_solver
+from noisyopt_cli.study.setup import Setup
 
 logger = logging.getLogger(__name__)
 

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 
 from noisyopt_cli.core.errors import InputError
-from noisyopt_cli.core.optimization.loop import Optimization
+from noisyopt_cli.core.goals.objective import Objective
+from noisyopt_cli.core.replies import OnError, Reply
 from noisyopt_cli.experiment.running.call_pools import CallPool, Done, in_this_thread
 from noisyopt_cli.numerics.arrays import Array
-from noisyopt_cli.problems.function import Function, global_random_state_kept
-from noisyopt_cli.problems.objective import Objective
-from noisyopt_cli.problems.replies import OnError, Reply
+from noisyopt_cli.simulators.function import Function, global_random_state_kept
+from noisyopt_cli.study.loop import Optimization
 
 logger = logging.getLogger(__name__)
 
@@ -23,7 +23,7 @@ def call_pool(function: Function, objective: Objective, workers: int) -> Iterato
         with global_random_state_kept():
             yield in_this_thread(lambda x, seed: objective.score(function.reply(typed(x), seed)))
         return
-    from noisyopt_cli.experiment.running.processes import FunctionProcesses
+    from noisyopt_cli.executors.processes import FunctionProcesses
 
     def start(x: Array, seed: int, done: Done) -> None:
         processes.submit(

@@ -8,18 +8,18 @@ from typing import Any
 
 from scipy.optimize import LinearConstraint, NonlinearConstraint, OptimizeResult
 
-from noisyopt_cli.api.identity import containers, fingerprint
 from noisyopt_cli.api.result import result_of, stored_result
-from noisyopt_cli.core.optimization.loop import Optimization
-from noisyopt_cli.core.optimization.setup import Setup
-from noisyopt_cli.core.optimization.table import log_of
+from noisyopt_cli.core.data.log_table import log_of
+from noisyopt_cli.core.goals.objective import Objective
 from noisyopt_cli.experiment.running.call_log import Simulated
 from noisyopt_cli.experiment.running.continuing import LoggedOptimization
 from noisyopt_cli.experiment.running.dispatch import Dispatcher
 from noisyopt_cli.experiment.running.job_folder import JobFolder
 from noisyopt_cli.experiment.storage.provenance import record_versions
-from noisyopt_cli.experiment.storage.store import Store, writing
-from noisyopt_cli.problems.objective import Objective
+from noisyopt_cli.simulators.identity.function import containers, fingerprint
+from noisyopt_cli.storage.store import Store, writing
+from noisyopt_cli.study.loop import Optimization
+from noisyopt_cli.study.setup import Setup
 
 Run = Callable[[Optimization, Callable[[Dispatcher], object]], None]
 

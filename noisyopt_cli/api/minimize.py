@@ -17,14 +17,14 @@ from noisyopt_cli.api.arguments import prepare
 from noisyopt_cli.api.calling import call_pool, inspect_reply
 from noisyopt_cli.api.from_scipy import FromScipy
 from noisyopt_cli.api.result import result_of
-from noisyopt_cli.core.optimization.loop import Callback, Optimization
-from noisyopt_cli.core.optimization.table import log_of
+from noisyopt_cli.core.data.log_table import log_of
 from noisyopt_cli.core.options import build
+from noisyopt_cli.core.replies import OnError
 from noisyopt_cli.core.solver import Solver
 from noisyopt_cli.experiment.running.dispatch import Dispatcher
-from noisyopt_cli.problems.function import Function
-from noisyopt_cli.problems.replies import OnError
+from noisyopt_cli.simulators.function import Function
 from noisyopt_cli.solvers.catalog import DEFAULT
+from noisyopt_cli.study.loop import Callback, Optimization
 
 MAX_WORKERS = 1024  # each is a process on this machine
 

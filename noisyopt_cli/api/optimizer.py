@@ -14,16 +14,16 @@ from noisyopt_cli.api.arguments import prepare
 from noisyopt_cli.api.calling import check_fit
 from noisyopt_cli.api.result import result_of
 from noisyopt_cli.api.told import match_calls
+from noisyopt_cli.core.data.log_table import log_of
 from noisyopt_cli.core.errors import InputError
-from noisyopt_cli.core.optimization.log import Call, Kind
-from noisyopt_cli.core.optimization.loop import Optimization
-from noisyopt_cli.core.optimization.table import log_of
+from noisyopt_cli.core.log import Call, Kind
 from noisyopt_cli.core.options import Whole, build
+from noisyopt_cli.core.replies import Reply, read_output
 from noisyopt_cli.core.requests import Calls
 from noisyopt_cli.core.solver import Solver
-from noisyopt_cli.problems.replies import Reply, read_output
-from noisyopt_cli.problems.typed_array import typed_array
+from noisyopt_cli.simulators.typed_array import typed_array
 from noisyopt_cli.solvers.catalog import DEFAULT
+from noisyopt_cli.study.loop import Optimization
 
 logger = logging.getLogger(__name__)
 

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from scipy.optimize import OptimizeResult
 
-from noisyopt_cli.core.optimization.log import CallLog
-from noisyopt_cli.core.optimization.loop import Optimization
-from noisyopt_cli.core.optimization.result import result_fields
-from noisyopt_cli.core.optimization.table import calls_table
+from noisyopt_cli.core.data.log_table import calls_table
+from noisyopt_cli.core.log import CallLog
+from noisyopt_cli.study.loop import Optimization
+from noisyopt_cli.study.result import result_fields
 
 
 class Result(OptimizeResult):  # type: ignore[misc]

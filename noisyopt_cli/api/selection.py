@@ -13,11 +13,11 @@ from scipy.optimize import OptimizeResult
 from noisyopt_cli.core.driver import answer
 from noisyopt_cli.core.errors import InputError
 from noisyopt_cli.core.options import OptionError, Whole, build
+from noisyopt_cli.core.replies import OnError
 from noisyopt_cli.core.streams import Streams
 from noisyopt_cli.experiment.running.selection import selection_calls
 from noisyopt_cli.numerics.arrays import Array, IntArray
-from noisyopt_cli.problems.function import Function, global_random_state_kept
-from noisyopt_cli.problems.replies import OnError
+from noisyopt_cli.simulators.function import Function, global_random_state_kept
 
 logger = logging.getLogger(__name__)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from noisyopt_cli.core.data.columns import Header
 from noisyopt_cli.core.errors import InputError, suggestion
-from noisyopt_cli.core.optimization.log import Call, Kind
+from noisyopt_cli.core.log import Call, Kind
 from noisyopt_cli.core.space import Space
 from noisyopt_cli.core.streams import NO_SEED
 from noisyopt_cli.numerics.arrays import Array

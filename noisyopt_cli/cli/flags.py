@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 if TYPE_CHECKING:
+    from noisyopt_cli.executors.workers import Workers
     from noisyopt_cli.experiment.config.plan import Plan
-    from noisyopt_cli.experiment.running.workers import Workers
 
 
 class BackendName(StrEnum):
@@ -63,7 +63,7 @@ def workers(
     local_jobs: int | None = None,
 ) -> "Workers":
     """The workers that the flags ask for; `local_jobs` is the default without a cluster."""
-    from noisyopt_cli.experiment.running.workers import Workers
+    from noisyopt_cli.executors.workers import Workers
 
     if backend is BackendName.dask:
         return Workers(jobs, "dask", scheduler)
@@ -79,7 +79,7 @@ def call_workers(
 ) -> "Workers":
     """For a single job: `--jobs` or `--workers`, and without either the config's `workers`."""
     from noisyopt_cli.core.errors import InputError
-    from noisyopt_cli.experiment.running.workers import Workers
+    from noisyopt_cli.executors.workers import Workers
 
     if jobs is not None and count is not None:
         raise InputError("give --jobs (repeats exactly) or --workers (keeps all busy), not both")

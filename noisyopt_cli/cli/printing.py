@@ -11,11 +11,11 @@ from tabulate import tabulate
 from noisyopt_cli.core.options import default_of
 from noisyopt_cli.experiment.config.plan import Plan
 from noisyopt_cli.experiment.config.schema import summary
-from noisyopt_cli.experiment.storage.results import stored_rows
-from noisyopt_cli.experiment.storage.store import reading, to_json
 from noisyopt_cli.problems import catalog as problems
 from noisyopt_cli.report.text import one_line
 from noisyopt_cli.solvers import catalog as solvers
+from noisyopt_cli.storage.results import stored_rows
+from noisyopt_cli.storage.store import reading, to_json
 
 WIDTH = 80
 NAME_WIDTH = 26

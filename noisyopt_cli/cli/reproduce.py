@@ -10,7 +10,7 @@ from noisyopt_cli.cli import flags
 from noisyopt_cli.cli.console import FAILED, progress_bar
 
 if TYPE_CHECKING:
-    from noisyopt_cli.experiment.running.workers import Workers
+    from noisyopt_cli.executors.workers import Workers
     from noisyopt_cli.papers.reproduction import Reproduction
 
 

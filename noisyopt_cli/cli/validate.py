@@ -10,15 +10,15 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from noisyopt_cli.core.errors import RunError
+from noisyopt_cli.core.replies import Reply, read_output
 from noisyopt_cli.core.space import Space
 from noisyopt_cli.experiment.config.plan import Case, Plan
 from noisyopt_cli.experiment.running.runner import check_simulators
 from noisyopt_cli.experiment.running.setups import check_algorithms
 from noisyopt_cli.numerics.arrays import Array
-from noisyopt_cli.problems.replies import Reply, read_output
-from noisyopt_cli.problems.user.named_files import LARGEST_SCRIPT, WORD, is_code
-from noisyopt_cli.problems.user.problem import UserProblem
 from noisyopt_cli.report.text import one_line
+from noisyopt_cli.simulators.named_files import LARGEST_SCRIPT, WORD, is_code
+from noisyopt_cli.simulators.problem import UserProblem
 
 SHOWN_LINES = 40
 SHOWN_FILES = 20

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from noisyopt_cli.executors.workers import Workers
 from noisyopt_cli.experiment.config.plan import Cell
 from noisyopt_cli.experiment.running.execution import execute
-from noisyopt_cli.experiment.running.workers import Workers
 from noisyopt_cli.numerics.arrays import Array
 from noisyopt_cli.papers.drift import cell_drift, column_drift
 from noisyopt_cli.papers.entries import Entry, Sample, is_difference

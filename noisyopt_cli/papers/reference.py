@@ -3,7 +3,7 @@
 import shutil
 from pathlib import Path
 
-from noisyopt_cli.experiment.running.workers import Workers
+from noisyopt_cli.executors.workers import Workers
 from noisyopt_cli.papers.catalog import PAPERS, choose
 from noisyopt_cli.papers.output import write_output
 from noisyopt_cli.papers.reproduction import Settings, reproduce

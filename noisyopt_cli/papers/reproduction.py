@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Literal
 
 from noisyopt_cli.core.errors import InputError
+from noisyopt_cli.executors.workers import Workers
 from noisyopt_cli.experiment.config.loading import load_plan
 from noisyopt_cli.experiment.running.runner import Progress, run_plan
-from noisyopt_cli.experiment.running.workers import Workers
 from noisyopt_cli.papers import error_tables, exact_tables, trace_tables
 from noisyopt_cli.papers.catalog import Paper, Table
 from noisyopt_cli.papers.entries import Entry

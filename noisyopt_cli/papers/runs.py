@@ -9,8 +9,8 @@ import numpy as np
 
 from noisyopt_cli.core.errors import RunError
 from noisyopt_cli.experiment.config.plan import Cell, Plan
-from noisyopt_cli.experiment.storage.results import Results, load_results
 from noisyopt_cli.numerics.arrays import Array
+from noisyopt_cli.storage.results import Results, load_results
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -8,7 +8,6 @@ from typing import Any
 import pandas as pd
 
 from noisyopt_cli.core.errors import InputError
-from noisyopt_cli.experiment.storage.store import STORE_NAME, reading
 from noisyopt_cli.report.document import Document
 from noisyopt_cli.report.tables.answer import Outcome, outcome_document
 from noisyopt_cli.report.tables.comparison import (
@@ -21,6 +20,7 @@ from noisyopt_cli.report.tables.running import running_document
 from noisyopt_cli.report.tables.scores import scores_document
 from noisyopt_cli.report.tables.summary import Summary, summarise
 from noisyopt_cli.report.text import counted
+from noisyopt_cli.storage.store import STORE_NAME, reading
 
 
 @dataclass(frozen=True)

@@ -4,13 +4,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from noisyopt_cli.core.errors import InputError, suggestion
-from noisyopt_cli.experiment.storage.results import csv_line
 from noisyopt_cli.report.contents import Contents, read_contents
 from noisyopt_cli.report.pages.latex import as_latex
 from noisyopt_cli.report.pages.plain import as_markdown, as_terminal
 from noisyopt_cli.report.tables.answer import outcome_csv, outcome_text
 from noisyopt_cli.report.tables.comparison import comparison_csv
 from noisyopt_cli.report.tables.scores import scores_csv
+from noisyopt_cli.storage.results import csv_line
 
 
 def render_report(folder: Path, form: str) -> str:

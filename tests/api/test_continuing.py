@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 
 from noisyopt_cli import minimize
-from noisyopt_cli.api.identity import fingerprint
 from noisyopt_cli.report.formats import render_report
+from noisyopt_cli.simulators.identity.function import fingerprint
 
 
 @pytest.fixture

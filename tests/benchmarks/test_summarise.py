@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 import yaml
 
+from noisyopt_cli.executors.workers import Workers
 from noisyopt_cli.experiment.config.loading import load_plan
 from noisyopt_cli.experiment.running.runner import run_plan
-from noisyopt_cli.experiment.running.workers import Workers
 from noisyopt_cli.problems.synthetic.functions import FUNCTIONS
 
 BENCHMARKS = Path(__file__).parents[2] / "benchmarks"

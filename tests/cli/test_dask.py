@@ -82,7 +82,7 @@ def test_a_cluster_gives_local_results_without_the_folder_and_despite_a_kill(
 
 
 def test_an_unreachable_scheduler_gets_a_clear_error(desk, repository, monkeypatch):
-    monkeypatch.setattr("noisyopt_cli.experiment.running.cluster.CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr("noisyopt_cli.executors.cluster.CONNECT_SECONDS", 0.3)
     run = ("run", repository / "configs/rosenbrock.yaml", "--backend", "dask")
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from noisyopt_cli.experiment.config.loading import load_plan
-from noisyopt_cli.problems.user.pool import close_hosts
+from noisyopt_cli.simulators.pool import close_hosts
 
 MINIMIZE = ("minimize", "config.yaml", "--out", "out", "--json")
 # It prints its iterations into a log, and does not converge for a width above `limit`.

@@ -13,8 +13,8 @@ import pytest
 from scipy import stats
 
 from noisyopt_cli.core.errors import InputError
-from noisyopt_cli.experiment.storage.store import reading, writing
 from noisyopt_cli.report.formats import render_report
+from noisyopt_cli.storage.store import reading, writing
 
 TEXT_FORMS = ["table", "markdown", "csv", "latex"]
 LONG = [f"a method with quite a long label, alpha=0.{index}5" for index in range(7)]

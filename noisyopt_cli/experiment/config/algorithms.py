@@ -22,8 +22,8 @@ from noisyopt_cli.core.streams import digest
 from noisyopt_cli.experiment.config.keys import AlgorithmEntry
 from noisyopt_cli.experiment.config.plan import Algorithm
 from noisyopt_cli.experiment.config.sweeps import sweep, swept_keys
-from noisyopt_cli.problems.user.host import users_traceback
-from noisyopt_cli.problems.user.sources import (
+from noisyopt_cli.simulators.host import users_traceback
+from noisyopt_cli.simulators.sources import (
     Sources,
     load_reference,
     local_folder,

@@ -24,11 +24,11 @@ from noisyopt_cli.experiment.config.plan import Case
 from noisyopt_cli.experiment.config.sweeps import sweep
 from noisyopt_cli.problems.base import Problem
 from noisyopt_cli.problems.catalog import problem_class, problem_name
-from noisyopt_cli.problems.user.identity import call_fingerprint, search_key, search_settings
-from noisyopt_cli.problems.user.locating import locate
-from noisyopt_cli.problems.user.named_files import is_script
-from noisyopt_cli.problems.user.simulator import Simulator, as_list
-from noisyopt_cli.problems.user.sources import checksum_of, split_reference
+from noisyopt_cli.simulators.identity.config import call_fingerprint, search_key, search_settings
+from noisyopt_cli.simulators.locating import locate
+from noisyopt_cli.simulators.named_files import is_script
+from noisyopt_cli.simulators.simulator import Simulator, as_list
+from noisyopt_cli.simulators.sources import checksum_of, split_reference
 
 PER_VARIABLE = re.compile(r"(\d+)\s*\*?\s*n")
 NO_BUDGET = "is required: the most calls that one run may make"

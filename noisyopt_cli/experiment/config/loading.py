@@ -16,8 +16,8 @@ from noisyopt_cli.experiment.config.overrides import apply_override
 from noisyopt_cli.experiment.config.plan import Algorithm, Case, Plan
 from noisyopt_cli.experiment.config.scalars import as_meant, with_words_as_text
 from noisyopt_cli.experiment.config.yaml_reader import Document, Location, read_document
-from noisyopt_cli.problems.user.placeholders import as_read
-from noisyopt_cli.problems.user.simulator import Simulator
+from noisyopt_cli.simulators.placeholders import as_read
+from noisyopt_cli.simulators.simulator import Simulator
 from noisyopt_cli.solvers.catalog import DEFAULT
 
 Item = TypeVar("Item", Case, Algorithm)

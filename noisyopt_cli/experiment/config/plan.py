@@ -10,7 +10,7 @@ from noisyopt_cli.core.space import Space
 from noisyopt_cli.core.streams import Streams, digest
 from noisyopt_cli.experiment.config.keys import Config, Scoring
 from noisyopt_cli.problems.base import Problem
-from noisyopt_cli.problems.user.problem import UserProblem
+from noisyopt_cli.simulators.problem import UserProblem
 
 
 @dataclass(frozen=True)

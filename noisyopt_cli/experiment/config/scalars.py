@@ -8,7 +8,7 @@ from typing import Any
 
 from noisyopt_cli.core.errors import InputError
 from noisyopt_cli.core.options import OptionError
-from noisyopt_cli.problems.user.placeholders import Spelt, as_read
+from noisyopt_cli.simulators.placeholders import Spelt, as_read
 
 WORDS: dict[str, Any] = {
     **dict.fromkeys(["", "~", "null", "Null", "NULL", "None"]),

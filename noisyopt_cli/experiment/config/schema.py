@@ -10,7 +10,7 @@ from noisyopt_cli.core.variables.definition import TYPES
 from noisyopt_cli.experiment.config.cases import PER_VARIABLE
 from noisyopt_cli.experiment.config.keys import AlgorithmEntry, Config, ProblemEntry
 from noisyopt_cli.problems import catalog as problems
-from noisyopt_cli.problems.user.simulator import Simulator
+from noisyopt_cli.simulators.simulator import Simulator
 from noisyopt_cli.solvers import catalog as solvers
 
 Schema = dict[str, Any]

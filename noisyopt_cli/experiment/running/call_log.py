@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from noisyopt_cli.core.errors import InputError
-from noisyopt_cli.core.optimization.log import Call, CallLog, Key, Kind
+from noisyopt_cli.core.log import Call, CallLog, Key, Kind
+from noisyopt_cli.core.replies import Reply
 from noisyopt_cli.core.space import Space
-from noisyopt_cli.experiment.storage.store import Store, to_json
-from noisyopt_cli.problems.replies import Reply
+from noisyopt_cli.storage.store import Store, to_json
 
 
 @dataclass(frozen=True)

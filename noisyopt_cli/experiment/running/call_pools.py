@@ -6,11 +6,11 @@ import threading
 from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
+from noisyopt_cli.core.replies import Reply
 from noisyopt_cli.numerics.arrays import Array
-from noisyopt_cli.problems.replies import Reply
 
 if TYPE_CHECKING:
-    from noisyopt_cli.experiment.running.cluster import Cluster
+    from noisyopt_cli.executors.cluster import Cluster
 
 Simulate = Callable[[Array, int], Reply]
 Done = Callable[[Reply | BaseException], None]

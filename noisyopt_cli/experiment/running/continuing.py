@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from noisyopt_cli.core.optimization.log import CallLog, Kind
-from noisyopt_cli.core.optimization.loop import Optimization
-from noisyopt_cli.core.optimization.result import result_fields
-from noisyopt_cli.core.optimization.setup import Setup
-from noisyopt_cli.core.optimization.table import log_of
+from noisyopt_cli.core.data.log_table import log_of
+from noisyopt_cli.core.log import CallLog, Kind
 from noisyopt_cli.experiment.running.dispatch import Dispatcher
 from noisyopt_cli.experiment.running.job_folder import JobFolder, Outcome
 from noisyopt_cli.experiment.running.progress import Show, Tracker
 from noisyopt_cli.numerics.arrays import Array
+from noisyopt_cli.study.loop import Optimization
+from noisyopt_cli.study.result import result_fields
+from noisyopt_cli.study.setup import Setup
 
 FEWEST_FOR_AN_INTERVAL = 2
 

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from queue import SimpleQueue
 
 from noisyopt_cli.core.errors import InputError, RunError, WorkerDiedError
-from noisyopt_cli.core.optimization.log import Call
-from noisyopt_cli.core.optimization.loop import Optimization
+from noisyopt_cli.core.log import Call
+from noisyopt_cli.core.replies import Reply
 from noisyopt_cli.experiment.running.call_log import StoredCalls
 from noisyopt_cli.experiment.running.call_pools import CallPool
-from noisyopt_cli.problems.replies import Reply
+from noisyopt_cli.study.loop import Optimization
 
 Finished = list[tuple[Call, Reply]]
 

@@ -8,19 +8,19 @@ from typing import Any
 
 import numpy as np
 
+from noisyopt_cli.core.data.log_table import log_of
 from noisyopt_cli.core.driver import Driver, Measured, answer
 from noisyopt_cli.core.errors import InputError, RunError
-from noisyopt_cli.core.optimization.log import Kind
-from noisyopt_cli.core.optimization.planning_driver import PlanningDriver
-from noisyopt_cli.core.optimization.setup import Setup
-from noisyopt_cli.core.optimization.table import log_of
+from noisyopt_cli.core.log import Kind
 from noisyopt_cli.core.search_state import SearchState
 from noisyopt_cli.experiment.config.plan import Cell
 from noisyopt_cli.experiment.running.scoring import score
 from noisyopt_cli.experiment.running.setups import data_of
 from noisyopt_cli.numerics.arrays import Array, IntArray
-from noisyopt_cli.problems.user.host import users_traceback
-from noisyopt_cli.problems.user.problem import UserProblem
+from noisyopt_cli.simulators.host import users_traceback
+from noisyopt_cli.simulators.problem import UserProblem
+from noisyopt_cli.study.planning_driver import PlanningDriver
+from noisyopt_cli.study.setup import Setup
 
 Measure = Callable[[Array, IntArray], tuple[Array, dict[str, Array]]]
 

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from noisyopt_cli.core.optimization.log import CallLog
-from noisyopt_cli.core.optimization.table import calls_table
+from noisyopt_cli.core.data.log_table import calls_table
+from noisyopt_cli.core.log import CallLog
 from noisyopt_cli.experiment.running.call_log import Simulated, StoredCalls
-from noisyopt_cli.experiment.storage.results import write_csv
-from noisyopt_cli.experiment.storage.store import CALLS_NAME, RESULT_NAME, Store, to_json
+from noisyopt_cli.storage.results import write_csv
+from noisyopt_cli.storage.store import CALLS_NAME, RESULT_NAME, Store, to_json
 
 Outcome = dict[str, Any]  # plain JSON values
 

@@ -12,10 +12,11 @@ import numpy as np
 
 from noisyopt_cli.core.driver import answer
 from noisyopt_cli.core.errors import InputError
-from noisyopt_cli.core.optimization.log import Call, CallLog
-from noisyopt_cli.core.optimization.setup import Setup
+from noisyopt_cli.core.log import Call, CallLog
+from noisyopt_cli.core.replies import Reply
 from noisyopt_cli.core.space import Space
 from noisyopt_cli.core.streams import digest
+from noisyopt_cli.executors.workers import Workers
 from noisyopt_cli.experiment.config.plan import Case, Plan
 from noisyopt_cli.experiment.running.call_log import Simulated
 from noisyopt_cli.experiment.running.continuing import LoggedOptimization
@@ -26,13 +27,12 @@ from noisyopt_cli.experiment.running.progress import Show, Tracker
 from noisyopt_cli.experiment.running.runner import check_simulators
 from noisyopt_cli.experiment.running.selection import selection_calls
 from noisyopt_cli.experiment.running.setups import data_of
-from noisyopt_cli.experiment.running.workers import Workers
 from noisyopt_cli.experiment.storage.matching import matched
 from noisyopt_cli.experiment.storage.provenance import record_provenance
-from noisyopt_cli.experiment.storage.store import writing
 from noisyopt_cli.numerics.arrays import Array, IntArray
-from noisyopt_cli.problems.replies import Reply
-from noisyopt_cli.problems.user.problem import UserProblem
+from noisyopt_cli.simulators.problem import UserProblem
+from noisyopt_cli.storage.store import writing
+from noisyopt_cli.study.setup import Setup
 
 __all__ = ["Outcome", "Session", "minimize_plan", "only_case", "select_plan"]
 

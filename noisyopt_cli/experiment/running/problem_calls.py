@@ -7,14 +7,14 @@ from contextlib import contextmanager
 import joblib
 import numpy as np
 
+from noisyopt_cli.core.replies import Reply, as_number, read_output
+from noisyopt_cli.executors.workers import Workers
 from noisyopt_cli.experiment.config.plan import Case
 from noisyopt_cli.experiment.running import call_pools
 from noisyopt_cli.experiment.running.dispatch import Dispatcher
-from noisyopt_cli.experiment.running.workers import Workers
 from noisyopt_cli.numerics.arrays import Array
 from noisyopt_cli.problems.base import Problem
-from noisyopt_cli.problems.replies import Reply, as_number, read_output
-from noisyopt_cli.problems.user.problem import UserProblem
+from noisyopt_cli.simulators.problem import UserProblem
 
 
 @contextmanager

@@ -7,16 +7,16 @@ from pathlib import Path
 from typing import NamedTuple
 
 from noisyopt_cli.core.errors import InputError, WorkerDiedError
+from noisyopt_cli.executors.workers import Pool, Workers
 from noisyopt_cli.experiment.config.plan import Case, Cell, Plan
 from noisyopt_cli.experiment.running.execution import Record, execute
 from noisyopt_cli.experiment.running.hopeless import Hopeless
 from noisyopt_cli.experiment.running.setups import check_algorithms
-from noisyopt_cli.experiment.running.workers import Pool, Workers
 from noisyopt_cli.experiment.storage.matching import matched
 from noisyopt_cli.experiment.storage.provenance import record_provenance
-from noisyopt_cli.experiment.storage.results import stored_rows, write_runs_csv
-from noisyopt_cli.experiment.storage.store import RUNS_NAME, Store, to_json, writing
-from noisyopt_cli.problems.user.problem import UserProblem
+from noisyopt_cli.simulators.problem import UserProblem
+from noisyopt_cli.storage.results import stored_rows, write_runs_csv
+from noisyopt_cli.storage.store import RUNS_NAME, Store, to_json, writing
 
 Progress = Callable[[int, int], None]  # told how many are done, of how many
 

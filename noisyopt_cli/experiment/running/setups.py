@@ -4,11 +4,11 @@ import logging
 
 from noisyopt_cli.core.data.reader import Data
 from noisyopt_cli.core.errors import InputError
-from noisyopt_cli.core.optimization.setup import Setup
+from noisyopt_cli.core.goals.objective import Objective
 from noisyopt_cli.core.space import Space
 from noisyopt_cli.experiment.config.plan import Case, Plan
-from noisyopt_cli.problems.objective import Objective
-from noisyopt_cli.problems.user.problem import UserProblem
+from noisyopt_cli.simulators.problem import UserProblem
+from noisyopt_cli.study.setup import Setup
 
 logger = logging.getLogger(__name__)
 

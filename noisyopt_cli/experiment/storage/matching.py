@@ -16,12 +16,12 @@ from noisyopt_cli.core.errors import RunError
 from noisyopt_cli.core.streams import digest
 from noisyopt_cli.experiment.config.plan import Plan
 from noisyopt_cli.experiment.storage.released import adopt_released_calls, versions_key
-from noisyopt_cli.experiment.storage.store import Store
-from noisyopt_cli.problems.user.identity import typing_of
-from noisyopt_cli.problems.user.kept import KEPT_NAME, KeptFolders
-from noisyopt_cli.problems.user.named_files import is_code
-from noisyopt_cli.problems.user.problem import UserProblem
-from noisyopt_cli.problems.user.sources import checksum_of
+from noisyopt_cli.simulators.identity.config import typing_of
+from noisyopt_cli.simulators.kept import KEPT_NAME, KeptFolders
+from noisyopt_cli.simulators.named_files import is_code
+from noisyopt_cli.simulators.problem import UserProblem
+from noisyopt_cli.simulators.sources import checksum_of
+from noisyopt_cli.storage.store import Store
 
 logger = logging.getLogger(__name__)
 

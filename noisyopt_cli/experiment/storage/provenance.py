@@ -10,7 +10,7 @@ import yaml
 
 from noisyopt_cli import __version__
 from noisyopt_cli.experiment.config.plan import Plan
-from noisyopt_cli.experiment.storage.store import Store, to_json
+from noisyopt_cli.storage.store import Store, to_json
 
 CONFIG_NAME = "resolved-config.yaml"
 PACKAGES = ("numpy", "scipy", "joblib", "PyBADS", "Py-BOBYQA", "cma", "PyNomadBBO", "simoptlib")

@@ -11,10 +11,10 @@ from noisyopt_cli.core.errors import InputError
 from noisyopt_cli.experiment.config.cases import cases_of
 from noisyopt_cli.experiment.config.plan import Case, Plan
 from noisyopt_cli.experiment.storage.provenance import CONFIG_NAME
-from noisyopt_cli.experiment.storage.store import Store
-from noisyopt_cli.problems.user.identity import ORDER, search_key, typing_of
-from noisyopt_cli.problems.user.placeholders import Spelt
-from noisyopt_cli.problems.user.problem import UserProblem
+from noisyopt_cli.simulators.identity.config import ORDER, search_key, typing_of
+from noisyopt_cli.simulators.placeholders import Spelt
+from noisyopt_cli.simulators.problem import UserProblem
+from noisyopt_cli.storage.store import Store
 
 logger = logging.getLogger(__name__)
 

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from noisyopt_cli.experiment.storage.store import CALLS_NAME
 from noisyopt_cli.report.charts.gallery import Chart, Gallery, drawable, left_out, one_panel
 from noisyopt_cli.report.charts.style import COLOURS, figure_text
 from noisyopt_cli.report.tables.answer import Outcome
 from noisyopt_cli.report.text import counted
+from noisyopt_cli.storage.store import CALLS_NAME
 
 TITLE = "Progress by call"
 MOST_CALLS = 5000

@@ -11,7 +11,6 @@ import jinja2
 import pandas as pd
 
 from noisyopt_cli.core.errors import RunError
-from noisyopt_cli.experiment.storage.store import to_json
 from noisyopt_cli.report.charts.calls import calls_gallery, outcome_gallery
 from noisyopt_cli.report.charts.contours import path_gallery
 from noisyopt_cli.report.charts.explanation import explanation_galleries
@@ -31,6 +30,7 @@ from noisyopt_cli.report.tables.running import running_document
 from noisyopt_cli.report.tables.scores import scores_document, wins_table
 from noisyopt_cli.report.tables.summary import Summary
 from noisyopt_cli.report.text import one_line
+from noisyopt_cli.storage.store import to_json
 
 PAGE_NAME = "report.html"
 MOST_ROWS = 200

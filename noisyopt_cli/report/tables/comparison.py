@@ -9,9 +9,9 @@ from typing import Any
 import pandas as pd
 
 from noisyopt_cli.core.errors import InputError
-from noisyopt_cli.experiment.storage.results import FORMULA_STARTS
 from noisyopt_cli.report.document import Document, Entry, Number, Table
 from noisyopt_cli.report.text import counted, format_interval, format_number, telling_digits
+from noisyopt_cli.storage.results import FORMULA_STARTS
 
 COMPARISON_NAME = "comparison.csv"
 NUMBERS = ("published", "measured", "low", "high")

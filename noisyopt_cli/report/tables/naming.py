@@ -3,8 +3,8 @@
 from collections import defaultdict
 from typing import Any, NamedTuple
 
-from noisyopt_cli.experiment.storage.store import to_json
 from noisyopt_cli.report.tables.summary import Row
+from noisyopt_cli.storage.store import to_json
 
 MOST_SETTING_COLUMNS = 2  # more are joined into one column
 

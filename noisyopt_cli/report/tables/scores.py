@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from noisyopt_cli.experiment.storage.store import to_json
 from noisyopt_cli.report.document import Document, Entry, Number, Table
 from noisyopt_cli.report.tables.naming import name_rows, phrase
 from noisyopt_cli.report.tables.significance import LEVEL, MOST_PAIRED
@@ -18,6 +17,7 @@ from noisyopt_cli.report.text import (
     format_number,
     telling_digits,
 )
+from noisyopt_cli.storage.store import to_json
 
 ESTIMATE_DIGITS = 6  # where no standard error tells how many to show
 NUMERIC_KEYS = ("dim", "variance", "budget")

@@ -8,11 +8,11 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from noisyopt_cli.experiment.storage.results import Results
-from noisyopt_cli.experiment.storage.store import Store
 from noisyopt_cli.numerics.arrays import Array
 from noisyopt_cli.numerics.intervals import Estimate, estimate_mean
 from noisyopt_cli.report.tables.significance import LEVEL, Differences, compare
+from noisyopt_cli.storage.results import Results
+from noisyopt_cli.storage.store import Store
 
 Measure = Literal["error", "estimate", ""]  # empty until a run has succeeded
 

@@ -9,7 +9,7 @@ from noisyopt_cli.core.errors import InputError
 from noisyopt_cli.experiment.config.loading import load_plan
 from noisyopt_cli.experiment.config.scalars import read_scalar
 from noisyopt_cli.experiment.config.yaml_reader import parse_document
-from noisyopt_cli.problems.user.placeholders import placeholder_values
+from noisyopt_cli.simulators.placeholders import placeholder_values
 
 NUMERALS = st.from_regex(r"[-+]?[0-9]{1,5}(\.[0-9]{0,3})?([eE][-+]?[0-9]{1,4})?", fullmatch=True)
 WORDS = st.sampled_from(["no", "On", "null", "True", "0x1F", "1_000", "12:30", "inf", "2024-01-02"])

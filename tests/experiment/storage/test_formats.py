@@ -7,9 +7,9 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from noisyopt_cli.experiment.storage.results import load_results
-from noisyopt_cli.experiment.storage.store import FORMAT_VERSION, STORE_NAME
 from noisyopt_cli.report.formats import render_report
+from noisyopt_cli.storage.results import load_results
+from noisyopt_cli.storage.store import FORMAT_VERSION, STORE_NAME
 
 FORMATS = Path(__file__).with_name("formats")
 

@@ -11,8 +11,8 @@ import sys
 import pytest
 
 from noisyopt_cli.core.errors import InputError, RunError
-from noisyopt_cli.experiment.storage import store as storage
-from noisyopt_cli.experiment.storage.store import STORE_NAME, reading, writing
+from noisyopt_cli.storage import store as storage
+from noisyopt_cli.storage.store import STORE_NAME, reading, writing
 
 
 def kill_after(folder, script):

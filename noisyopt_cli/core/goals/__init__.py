@@ -1,0 +1,1 @@
+"""What the user wants of the outputs, and what the calls show of it."""

@@ -1,0 +1,1 @@
+"""When two simulators count as the same."""

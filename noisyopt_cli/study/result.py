@@ -1,0 +1,116 @@
+"""The result of an optimisation, finished or not."""
+
+import math
+from typing import Any
+
+import numpy as np
+from scipy.optimize import OptimizeResult
+
+from noisyopt_cli.core.goals.estimates import FinalEstimate
+from noisyopt_cli.core.history import HistoryView
+from noisyopt_cli.core.log import Kind
+from noisyopt_cli.core.planner import Answer, PlanningSolver
+from noisyopt_cli.core.search_state import small_budget
+from noisyopt_cli.numerics.intervals import Estimate
+from noisyopt_cli.study.loop import Optimization
+
+STATUS_CODES = {
+    "converged": 0,
+    "budget": 0,
+    "stopped": 0,
+    "small-budget": 1,
+    "failed": 2,
+    "gave-up": 3,
+    "running": 4,
+    "infeasible": 5,
+}
+
+
+def result_fields(optimization: Optimization) -> dict[str, Any]:
+    """All but the table of calls; what rests on fresh calls is NaN until they are made."""
+    log, space, x = optimization.log, optimization.setup.space, optimization.x
+    estimate = FinalEstimate(log, optimization.answer)
+    gain = estimate.gain()
+    failures = int(np.isnan(log.values.rows[log.kinds.rows != Kind.DATA]).sum())
+    status, remarks = _ending(optimization, estimate, failures)
+    checks = estimate.limits()
+    if broken := [check.text for check in checks if check.broken]:
+        status = status if status in ("running", "failed") else "infeasible"
+        remarks.insert(0, f"no feasible point was found: the answer breaks {' and '.join(broken)}")
+    elif doubtful := [check.text for check in checks if check.excess.mean > 0]:
+        remarks.append(f"the answer may break {' and '.join(doubtful)}, by too little to tell")
+    # A start that breaks a limit is no rival, however good its value.
+    start_is_feasible = not any(check.excess.mean > 0 for check in estimate.limits(at_start=True))
+    if gain.interval()[1] < 0 and start_is_feasible:
+        remarks.append("the answer is clearly worse than the start")
+    if status != "running" and estimate.is_constant():
+        remarks.append("all calls gave one value: check that the variables reach the simulator")
+    details, is_feasible = optimization.driver.details(), not broken and space.allows(x[None])[0]
+    explanation = {} if status in ("running", "failed") else _explained(optimization, is_feasible)
+    gap_bound = explanation.pop("gap_bound", details.pop("gap_bound", None))
+    basins = details.pop("basins", [])
+    return {
+        "x": x,
+        "variables": space.named(x),
+        "fun": estimate.value.mean,
+        "stderr": estimate.value.stderr,
+        "interval": estimate.value.skew_aware_interval(),
+        "replications": estimate.replications,
+        "gain": gain.mean,
+        "gain_interval": gain.interval(),
+        "metrics": {name: _summary(metric) for name, metric in estimate.metrics().items()},
+        "feasible": bool(is_feasible),
+        "gap_bound": math.nan if gap_bound is None else float(gap_bound),
+        "basins": [OptimizeResult(basin, x=np.array(basin["x"])) for basin in basins],
+        "nfev": log.paid,
+        "failures": failures,
+        "success": STATUS_CODES[status] == 0,
+        "status": STATUS_CODES[status],
+        "message": "; ".join([*remarks, *space.notes]),
+        "details": details,
+        "explanation": explanation or None,
+    }
+
+
+def _explained(optimization: Optimization, is_feasible: bool) -> dict[str, Any]:
+    """Empty unless the solver explains its answers."""
+    setup, log, x = optimization.setup, optimization.log, optimization.answer
+    solver, space, task = setup.solver, setup.space, optimization.driver.task
+    if x is None or not task.dim or not isinstance(solver, PlanningSolver):
+        return {}
+    if optimization.explained is None:
+        estimate = FinalEstimate(log, x)
+        value = estimate.value._replace(mean=space.sign * estimate.value.mean)
+        answer = Answer(space.to_solver(x), value, estimate.gain().mean, bool(is_feasible))
+        history = HistoryView(log, setup.common_streams).history(log.points.rows[:0])
+        optimization.explained = solver.explain(task, history, space, answer)
+    return dict(optimization.explained or {})
+
+
+def _summary(metric: Estimate) -> OptimizeResult:
+    return OptimizeResult(
+        mean=metric.mean, stderr=metric.stderr, interval=metric.skew_aware_interval()
+    )
+
+
+def _ending(
+    optimization: Optimization, estimate: FinalEstimate, failures: int
+) -> tuple[str, list[str]]:
+    driver, setup, log = optimization.driver, optimization.setup, optimization.log
+    status: str = driver.status
+    remarks = [driver.message or "the search has not finished"]
+    if status == "small-budget":
+        remarks = [small_budget(setup.smallest_budget())]
+    if optimization.estimating and status != "failed":
+        status = "running"
+        remarks.append("the final estimate has not finished")
+    elif len(estimate.at_answer) and not estimate.replications:
+        status = "failed"
+        remarks.append("but every call at the answer failed")
+    elif status == "budget" and not len(estimate.at_answer) and setup.final_replications != 0:
+        remarks.append("no call is left to estimate the new answer's value: raise the budget")
+    if failures and status != "failed":
+        remarks.append(f"{failures} of {log.paid} calls failed")
+    if failures and (reason := log.last_failure()) and reason not in driver.message:
+        remarks[-1] += f" (the last {reason})"
+    return status, remarks
