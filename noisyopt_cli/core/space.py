@@ -1,15 +1,17 @@
 """A problem as the user states it: variables, constraints, and the direction of better."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from noisyopt_cli.core.constraints.derived import Derived
 from noisyopt_cli.core.constraints.domain import ConstrainedDomain
 from noisyopt_cli.core.constraints.equalities import Elimination, eliminate
 from noisyopt_cli.core.constraints.known import Known
+from noisyopt_cli.core.constraints.measure import Measure
 from noisyopt_cli.core.constraints.nearest import nearest_allowed
 from noisyopt_cli.core.constraints.reader import quoted, read_constraints
 from noisyopt_cli.core.constraints.text import Limit, Vocabulary
@@ -39,6 +41,8 @@ class Space(Coordinates):
     notes: tuple[str, ...] = ()  # for the user to read before the first call
     parameter_names: tuple[str, ...] = ()
     has_radius: tuple[bool, ...] = ()  # for each variable, whether the user gave it
+    derived: Derived = field(default_factory=Derived)
+    objective: Measure | None = None  # where its text is a formula, and not just a metric's name
 
     @property
     def sign(self) -> float:
@@ -165,14 +169,16 @@ class Space(Coordinates):
         if slips:
             raise InputError("constraints: " + "; ".join(dict.fromkeys(slips)))
 
-    def excess(self, x: Array, metrics: Mapping[str, Any] | None) -> Array:
-        """The excess over each limit along a new last axis; NaN where a metric is missing."""
+    def excess(
+        self, x: Array, metrics: Mapping[str, Any] | None, scenario: Mapping[str, Any] | None = None
+    ) -> Array:
+        """Each call's excess over each limit, on a new last axis; NaN where a metric is missing."""
         x, given = np.asarray(x, dtype=float), metrics or {}
         values = {name: np.asarray(given.get(name), dtype=float) for name in self.limit_metrics}
         shape = np.broadcast_shapes(x.shape[:-1], *(each.shape for each in values.values()))
         excess = np.empty((*shape, len(self.limits)))
         for column, limit in enumerate(self.limits):
-            excess[..., column] = limit.formula.excess(x, values)
+            excess[..., column] = limit.formula.value(x, values, scenario)
         return np.where(np.isfinite(excess), excess, np.nan)
 
 
@@ -187,27 +193,38 @@ def make_space(
     constraints: Any = (),
     parameters: Mapping[str, Any] | None = None,
     metrics: Iterable[str] = (),
+    derived: Any = None,
+    objective: Any = None,
+    scenarios: Sequence[Mapping[str, Any]] = (),
 ) -> Space:
     """Check a user's variables and constraints, and fill in what is left out.
 
     `metrics` are names known to be metrics, which are never taken for a misspelt variable.
+    Each of `scenarios` overrides `parameters`, and the known constraints hold in them all.
     """
     names, placed = read_variables(
         variables, x0=x0, bounds=bounds, radius=radius, integrality=integrality
     )
     axes, start, unit, given, has_radius = zip(*placed, strict=True)
     box = Coordinates(axes, np.array(start), np.array(unit), Elimination.none(len(axes)))
+    settings = [{**(parameters or {}), **scenario} for scenario in scenarios or [{}]]
+    metrics = set(metrics)
+    vocabularies = [Vocabulary(names, axes, each, metrics) for each in settings]
+    with blamed_on("derived"):
+        definitions = [vocabulary.define(derived) for vocabulary in vocabularies]
+    with blamed_on("objective"):
+        is_text = isinstance(objective, str)
+        measure = vocabularies[0].read_objective(objective, maximize) if is_text else None
     with blamed_on("constraints"):
-        vocabulary = Vocabulary(names, axes, parameters or {}, set(metrics))
-        known, limits = read_constraints(constraints, vocabulary, box)
+        known, limits = read_constraints(constraints, vocabularies, box)
         elimination = eliminate(known, axes, box.start, box.radius)
         space = Space(axes, box.start, box.unit, elimination, known, limits, names, maximize)
         broken = known.broken(box.start)
         if broken:
             space = space.with_start(box.start)
     notes = _notes_on_start(space, given, broken)
-    space = replace(space, has_radius=has_radius)
-    return replace(space, notes=notes, parameter_names=tuple(map(str, parameters or ())))
+    space = replace(space, has_radius=has_radius, derived=definitions[0], objective=measure)
+    return replace(space, notes=notes, parameter_names=tuple(map(str, settings[0])))
 
 
 def _notes_on_start(space: Space, x0: Sequence[float | None], broken: list[str]) -> tuple[str, ...]:

@@ -2,21 +2,27 @@
 
 import functools
 import operator
-from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
-UNARY: dict[str, Callable[[Any], Any]] = {"abs": np.abs} | {
-    name: getattr(np, name) for name in ("sqrt", "exp", "log", "log2", "log10", "sin", "cos", "tan")
+ROUNDINGS = ("round", "floor", "ceil")
+UNARY: dict[str, Callable[[Any], Any]] = {
+    name: getattr(np, name)
+    for name in ("abs", "sqrt", "exp", "log", "log2", "log10", "sin", "cos", "tan", *ROUNDINGS)
 }
 REDUCTIONS: dict[str, Callable[[Any, Any], Any]] = {
     "min": np.minimum,
     "max": np.maximum,
     "sum": np.add,
 }
+# A condition is 1 where it holds and 0 where it does not.
+TESTS = {"<=": np.less_equal, "<": np.less, "==": np.equal}
+CONNECTIVES = {"and": np.minimum, "or": np.maximum}
+BINARY: dict[str, Callable[[Any, Any], Any]] = {"^": np.power, **REDUCTIONS, **CONNECTIVES}
 NONLINEAR = 2
 
 
@@ -38,10 +44,11 @@ class Chain:
 
 @dataclass(frozen=True)
 class Call:
-    """A function of its operands; `^` is the power."""
+    """A function of its operands; `^` is the power. Also a comparison, `and`, `or`, a statistic."""
 
     function: str
     operands: tuple["Node", ...]
+    text: str = field(default="", compare=False)  # as typed, for a statistic
 
 
 Node = float | Name | Chain | Call
@@ -65,14 +72,42 @@ def _evaluate(node: Node, values: Mapping[str, Any]) -> Any:
         return result
     if node.function in UNARY:
         return UNARY[node.function](result)
-    return functools.reduce(REDUCTIONS.get(node.function, np.power), rest, result)
+    if node.function in TESTS:
+        undefined = np.isnan(result) | np.isnan(rest[0])
+        return np.where(undefined, np.nan, TESTS[node.function](result, rest[0]))
+    return functools.reduce(BINARY[node.function], rest, result)
+
+
+def walk(node: Node) -> Iterator[Node]:
+    """The node and all below it, from left to right."""
+    yield node
+    if isinstance(node, Chain | Call):
+        for operand in node.operands:
+            yield from walk(operand)
+
+
+def rewritten(node: Node, rule: Callable[[Node], Node | None]) -> Node:
+    """The tree with each outermost node replaced for which `rule` gives another."""
+    if (new := rule(node)) is not None:
+        return new
+    if isinstance(node, Chain | Call):
+        return replace(node, operands=tuple(rewritten(each, rule) for each in node.operands))
+    return node
+
+
+def difference(left: Node, right: Node) -> Node:
+    """`left - right`."""
+    return Chain((left, right), ("-",))
+
+
+def is_condition(node: Node) -> bool:
+    """Whether it is true or false, and not a quantity."""
+    return isinstance(node, Call) and (node.function in TESTS or node.function in CONNECTIVES)
 
 
 def names_in(node: Node) -> list[Name]:
     """Every use of a name, from left to right."""
-    if isinstance(node, Chain | Call):
-        return [name for operand in node.operands for name in names_in(operand)]
-    return [node] if isinstance(node, Name) else []
+    return [each for each in walk(node) if isinstance(each, Name)]
 
 
 def degree(node: Node, names: Collection[str]) -> int:

@@ -1,7 +1,7 @@
 """Read a user's `constraints`, whatever their form, and report all the slips at once."""
 
 import reprlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -19,9 +19,9 @@ SHOWN_LENGTH = 80
 
 
 def read_constraints(
-    given: Any, vocabulary: Vocabulary, box: Coordinates
+    given: Any, vocabularies: Sequence[Vocabulary], box: Coordinates
 ) -> tuple[Known, tuple[Limit, ...]]:
-    """The known constraints, and the limits on metrics."""
+    """The known constraints, and the limits on metrics. There is a vocabulary a scenario."""
     many = np.iterable(given) and not isinstance(given, str | bytes | Mapping)
     entries = list(given) if many else [] if given is None else [given]
     if len(entries) > MAX_CONSTRAINTS:
@@ -32,7 +32,7 @@ def read_constraints(
         text = entry.strip() if isinstance(entry, str) else f"constraint {number}"
         try:
             if isinstance(entry, str):
-                found += vocabulary.read(text)
+                found += _in_every_scenario(text, vocabularies)
             elif _is_scipy_style(entry):
                 found += read_scipy(entry, text, box)
             else:
@@ -51,6 +51,24 @@ def read_constraints(
         np.abs(box.start) + box.radius,
     )
     return known, tuple(each for each in found if isinstance(each, Limit))
+
+
+def _in_every_scenario(
+    text: str, vocabularies: Sequence[Vocabulary]
+) -> list[Linear | Nonlinear | Limit]:
+    """A known constraint once for each way that it reads; a limit is told its scenario later."""
+    found = vocabularies[0].read(text)
+    for vocabulary in vocabularies[1:]:
+        for each in vocabulary.read(text):
+            if not isinstance(each, Limit) and not any(_same(each, old) for old in found):
+                found.append(each)
+    return found
+
+
+def _same(new: Linear | Nonlinear, old: Linear | Nonlinear | Limit) -> bool:
+    return (
+        not isinstance(old, Limit) and len(new) == len(old) and all(map(np.array_equal, new, old))
+    )
 
 
 def quoted(*texts: str) -> str:

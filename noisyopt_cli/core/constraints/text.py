@@ -1,57 +1,66 @@
-"""Give the names in a constraint their meaning, and tell known constraints from limits."""
+"""Give the names in a text their meaning, and tell known constraints from limits."""
 
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from noisyopt_cli.core.constraints.expression import Chain, Name, Node, degree, evaluate, names_in
-from noisyopt_cli.core.constraints.known import LATTICE_ROUNDING, Linear, Nonlinear
-from noisyopt_cli.core.constraints.parser import Comparison, parse
+from noisyopt_cli.core.constraints.derived import Derived, derived_texts, expanded, is_whole
+from noisyopt_cli.core.constraints.expression import (
+    Name,
+    Node,
+    degree,
+    difference,
+    evaluate,
+    names_in,
+    rewritten,
+)
+from noisyopt_cli.core.constraints.formula import Formula, Inequality, flatten, is_list
+from noisyopt_cli.core.constraints.known import Linear, Nonlinear
+from noisyopt_cli.core.constraints.measure import Measure, as_limit, read_measure
+from noisyopt_cli.core.constraints.parser import (
+    STATISTICS,
+    Comparison,
+    has_statistic,
+    parse,
+    parse_quantity,
+)
 from noisyopt_cli.core.errors import InputError, suggestion
 from noisyopt_cli.core.options import blamed_on
 from noisyopt_cli.core.variables.axis import Axis, Discrete, is_unordered
 from noisyopt_cli.core.variables.definition import as_finite
-from noisyopt_cli.numerics.arrays import Array
 
 ONLY_LINEAR = "an equality must be linear in the variables; state a band, or solve it for one"
-
-
-@dataclass(frozen=True)
-class Formula:
-    """The left side of a comparison less its right, with the meaning of each name."""
-
-    left: Node
-    right: Node
-    columns: dict[str, int]
-    constants: dict[str, float]
-    on_lattice: bool
-
-    def excess(self, x: Array, metrics: Mapping[str, Any]) -> Any:
-        """Its value along the last axis of `x`."""
-        variables = {name: x[..., column] for name, column in self.columns.items()}
-        values = {**metrics, **self.constants, **variables}
-        left, right = evaluate(self.left, values), evaluate(self.right, values)
-        with np.errstate(all="ignore"):
-            if self.on_lattice:
-                tied = np.abs(left - right) < LATTICE_ROUNDING * np.abs(right)
-                return np.where(tied, 0.0, left - right)
-            return left - right
-
-    def __call__(self, x: Array) -> Array:
-        return np.broadcast_to(self.excess(x, {}), len(x))[:, None]
+STATISTIC = re.compile(rf"\b(?:{'|'.join(STATISTICS)})\(")
 
 
 @dataclass(frozen=True)
 class Limit:
-    """A limit on the means of metrics. Being linear in them, it limits the mean excess to 0."""
+    """A limit on metrics: `measure` must not exceed 0.
+
+    Where it is `on_means`, that is the same as a mean of at most 0 for each call's `formula`.
+    """
 
     text: str
-    metrics: tuple[str, ...]
-    formula: Formula
+    measure: Measure
+
+    @property
+    def metrics(self) -> tuple[str, ...]:
+        """The metrics that it names."""
+        return self.measure.metrics
+
+    @property
+    def on_means(self) -> bool:
+        """Whether it needs no statistic but the mean of one number a call."""
+        return self.measure.on_means
+
+    @property
+    def formula(self) -> Formula:
+        """The excess of a single call."""
+        return self.measure.per_call
 
 
 class Vocabulary:
@@ -67,11 +76,11 @@ class Vocabulary:
         self._axes, self._metrics = axes, metrics
         entries = [f"x[{index}]" for index in range(len(axes))]
         self._columns = {name: index for index, name in enumerate(names)}
-        self._parameters = dict(_flatten(parameters))
+        self._parameters = dict(flatten(parameters))
         self._vectors = {
             name: [f"{name}[{index}]" for index in range(len(value))]
             for name, value in self._parameters.items()
-            if _is_list(value)
+            if is_list(value)
         }
         self.known = [*(names or entries), *self._parameters]
         if "x" not in self.known:
@@ -83,32 +92,82 @@ class Vocabulary:
                 self._columns["x"] = 0
         self._parameters.setdefault("pi", math.pi)
         self._unnamed = not names
+        self._derived: dict[str, Node] = {}
+
+    def define(self, derived: Any) -> Derived:
+        """Learn the names of `derived`, which later texts may then use."""
+        texts = derived_texts(derived, [*self._columns, *self._vectors, *self.known], self._metrics)
+        self._derived = expanded(texts, self._vectors)
+        self.known += texts
+        formulas = {}
+        for name, node in self._derived.items():
+            with blamed_on(name):
+                columns, constants, _ = self._bind(names_in(node), allow_metrics=False)
+                formulas[name] = Formula(node, columns, constants)
+        whole = {name for name, at in self._columns.items() if is_whole(self._axes[at])}
+        whole |= {name for name, value in self._parameters.items() if type(value) is int}
+        return Derived(texts, formulas, frozenset(whole))
 
     def read(self, text: str) -> list[Linear | Nonlinear | Limit]:
         """One constraint for each comparison in the text."""
         return [self._classify(text, each) for each in parse(text, self._vectors)]
 
+    def read_objective(self, text: str, maximize: bool) -> Measure | None:
+        """An objective's text as a formula; None where it can only be a metric's name."""
+        if text in self._metrics:
+            return None
+        is_formula = bool(STATISTIC.search(text))
+        try:
+            node = self._with_derived(parse_quantity(text, self._vectors))
+            columns, constants, metrics = self._bind(names_in(node))
+            if not metrics:
+                raise InputError("names no metric, so no call could tell anything about it")
+            measure = self._measure(text, node, columns, constants, -1 if maximize else 1)
+        except InputError:
+            if is_formula:
+                raise
+            return None
+        if isinstance(node, Name) and not node.quoted:
+            return None
+        return measure if is_formula or measure.on_means else None
+
+    def _with_derived(self, node: Node) -> Node:
+        return rewritten(
+            node, lambda each: self._derived.get(each.name) if isinstance(each, Name) else None
+        )
+
+    def _measure(
+        self, text: str, node: Node, columns: dict[str, int], constants: dict[str, float], sign: int
+    ) -> Measure:
+        axes = {name: self._axes[column] for name, column in columns.items()}
+        typical = {name: min(max(1.0, axis.lower), axis.upper) for name, axis in axes.items()}
+        return read_measure(text, Formula(node, columns, constants), sign, typical)
+
     def _classify(self, text: str, comparison: Comparison) -> Linear | Nonlinear | Limit:
-        left, relation, right = comparison
-        difference = Chain((left, right), ("-",))
-        columns, constants, metrics = self._bind(names_in(difference))
-        if metrics:
-            self._check_limit(difference, relation, metrics)
-            return Limit(text, metrics, Formula(left, right, columns, constants, False))
-        if degree(difference, columns) > 1:
+        left, right = self._with_derived(comparison.left), self._with_derived(comparison.right)
+        relation, excess = comparison.relation, difference(left, right)
+        columns, constants, metrics = self._bind(names_in(excess))
+        if metrics or has_statistic(excess):
+            self._check_limit(excess, relation, metrics)
+            measure = self._measure(text, excess, columns, constants, 1)
+            return Limit(text, as_limit(measure))
+        if degree(excess, columns) > 1:
             if relation == "==":
                 raise InputError(ONLY_LINEAR)
             on_lattice = all(isinstance(self._axes[each], Discrete) for each in columns.values())
-            return Nonlinear(text, Formula(left, right, columns, constants, on_lattice), relation)
+            sides = (Formula(side, columns, constants) for side in (left, right))
+            return Nonlinear(text, Inequality(next(sides), next(sides), on_lattice), relation)
         # The imaginary parts of unit steps give the coefficients free of cancellation.
         steps = 1j * np.eye(len(self._axes))
         values = constants | {name: steps[column] for name, column in columns.items()}
-        terms = np.broadcast_to(evaluate(difference, values), len(steps))
+        terms = np.broadcast_to(evaluate(excess, values), len(steps))
         if not np.isfinite(terms).all():
             raise InputError("has a term that is not finite, as after a division by 0")
         return Linear(text, terms.imag.copy(), relation, -float(terms[0].real))
 
-    def _bind(self, used: list[Name]) -> tuple[dict[str, int], dict[str, float], tuple[str, ...]]:
+    def _bind(
+        self, used: list[Name], allow_metrics: bool = True
+    ) -> tuple[dict[str, int], dict[str, float], tuple[str, ...]]:
         columns, constants, metrics = {}, {}, []
         for each in dict.fromkeys(used):
             name = each.name
@@ -125,6 +184,9 @@ class Vocabulary:
             elif name in self._parameters:
                 with blamed_on(f"the parameter {name!r}"):
                     constants[name] = as_finite(self._parameters[name])
+            elif not allow_metrics:
+                advice = suggestion(name, self.known)
+                raise InputError(f"{name!r} is no variable, parameter or derived name; {advice}")
             else:
                 if not each.quoted and name not in self._metrics:
                     self._check_spelling(name)
@@ -142,13 +204,13 @@ class Vocabulary:
                     f"If it is a metric, write it in backticks: `{name}`"
                 )
 
-    def _check_limit(self, difference: Node, relation: str, metrics: tuple[str, ...]) -> None:
+    def _check_limit(self, excess: Node, relation: str, metrics: tuple[str, ...]) -> None:
         if relation == "==":
             cause = "a noisy mean cannot be held to an equality; state a band with <="
-        elif degree(difference, metrics) > 1:
+        elif not has_statistic(excess) and degree(excess, metrics) > 1:
             cause = (
                 "a limit is on means, so it must be linear in the metrics; multiply a ratio out, "
-                "or let the simulator return the expression as a metric of its own"
+                "or say which is meant, as in mean(a / b) or mean(a) / mean(b)"
             )
         else:
             return
@@ -166,16 +228,3 @@ def _is_slip_for(name: str, known: str) -> bool:
     short, long = sorted((name, known), key=len)
     cuts = (long[:i] + long[i + 1 :] for i in range(len(long)) if not long[i].isdigit())
     return len(long) > 4 and ((name.isalpha() and known in swaps) or short in cuts)
-
-
-def _is_list(value: Any) -> bool:
-    return isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim > 0)
-
-
-def _flatten(parameters: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
-    for name, value in parameters.items():
-        yield str(name), value
-        if isinstance(value, Mapping):
-            yield from _flatten({f"{name}.{key}": each for key, each in value.items()})
-        elif _is_list(value):
-            yield from _flatten({f"{name}[{index}]": each for index, each in enumerate(value)})

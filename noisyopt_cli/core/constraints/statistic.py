@@ -1,0 +1,59 @@
+"""One statistic of the calls at a point, such as a quantile, and what each call adds to it."""
+
+import functools
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
+
+import numpy as np
+
+from noisyopt_cli.core.constraints.expression import TESTS, Call, Node, difference, walk
+from noisyopt_cli.core.constraints.formula import Formula, Scenario
+from noisyopt_cli.numerics.arrays import Array
+
+Kind = Literal["mean", "sd", "quantile", "cvar", "probability"]
+
+
+@dataclass(frozen=True)
+class Statistic:
+    """`kind` of the values that `inner` takes, call by call; for a probability those are 0 or 1."""
+
+    kind: Kind
+    inner: Formula
+    level: float | None = None  # of a quantile or a cvar, as typed
+    # 1 if a higher value is worse, -1 if a lower one is, 0 if that depends. A cvar is the mean of
+    # the highest 1 - level of the values for 1, and of the lowest for -1; it never has 0.
+    direction: int = 1
+    text: str = field(default="", compare=False)
+
+    @functools.cached_property
+    def margins(self) -> tuple[Formula, ...]:
+        """For each comparison of a probability, its excess: negative where it holds."""
+        return tuple(replace(self.inner, node=_excess(test)) for test in _tests(self.inner.node))
+
+    def margin_values(
+        self, x: Array, metrics: Mapping[str, Any], scenario: Scenario = None
+    ) -> Array:
+        """Those margins along a new last axis."""
+        values = [margin.value(x, metrics, scenario) for margin in self.margins]
+        return np.stack(np.broadcast_arrays(*values), axis=-1)
+
+    def joint_margin(self, margins: Array) -> Array:
+        """The whole condition's margin from those: the largest for `and`, the least for `or`."""
+        return _joined(self.inner.node, iter(np.moveaxis(margins, -1, 0)))
+
+
+def _tests(node: Node) -> list[Call]:
+    return [each for each in walk(node) if isinstance(each, Call) and each.function in TESTS]
+
+
+def _excess(test: Call) -> Node:
+    excess = difference(*test.operands)
+    return Call("abs", (excess,)) if test.function == "==" else excess
+
+
+def _joined(node: Node, margins: Iterator[Array]) -> Array:
+    if not isinstance(node, Call) or node.function in TESTS:
+        return next(margins)
+    join = np.maximum if node.function == "and" else np.minimum
+    return functools.reduce(join, [_joined(operand, margins) for operand in node.operands])
