@@ -1,0 +1,309 @@
+"""Describe a Python simulator by named parts: its source, and the values and files that it reads.
+
+Nothing of the user's is called or imported to do so.
+"""
+
+import ast
+import functools
+import importlib.util
+import inspect
+import os
+import secrets
+import sys
+import warnings
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from types import BuiltinMethodType, FunctionType, MethodType, ModuleType, SimpleNamespace
+from typing import Any
+
+from noisyopt_cli.core.streams import digest
+from noisyopt_cli.simulators.identity import values
+from noisyopt_cli.simulators.identity.installed import is_installed, is_own, own_files, public_name
+from noisyopt_cli.simulators.identity.source import canonical, nested, source_of
+from noisyopt_cli.simulators.identity.uses import Use, imports_in, uses_of
+from noisyopt_cli.simulators.sources import checksum_of
+
+Parts = dict[str, str | None]  # a digest for each name; None for what cannot be compared
+
+VERSION, NAMES = "version", "the variables' names"
+SOURCE, FILE = "the source of ", "the file "
+MOST_ITEMS = 50  # a larger container is one part, and its texts are not taken for files
+MISSING = object()
+
+
+def describe(
+    fun: Any, args: Sequence[Any], labels: Sequence[str], version: float | str | None = None
+) -> Parts:
+    """The parts of `fun(x, *args)`. With `version`, the rest serve only to take up an older log."""
+    reader = _Reader()
+    name = getattr(fun, "__name__", type(fun).__name__)
+    if isinstance(fun, MethodType):
+        name = f"{type(fun.__self__).__name__}.{name}"
+    reader.follow(reader.label(None, "fun" if name == "<lambda>" else name), fun, Use("", ("(",)))
+    for index, value in enumerate(args):
+        reader.add(f"args[{index}]", value)
+    stated: Parts = {} if version is None else {VERSION: str(version)}
+    return reader.parts | reader.files() | {NAMES: digest(list(labels))} | stated
+
+
+def fingerprint(*given: Any) -> str:
+    """A digest of values and functions. It is new each time if any cannot be compared."""
+    reader = _Reader()
+    reader.add("", given)
+    return secrets.token_hex(16) if None in reader.parts.values() else digest(reader.parts)
+
+
+class _Reader:
+    def __init__(self) -> None:
+        self.parts: Parts = {}
+        self._labels: dict[tuple[int, str], str] = {}
+        self._seen: dict[tuple[int, int], tuple[str, Any]] = {}  # holds them, so no id is reused
+        self._texts: set[str] = set()
+        self._scripts: set[Path] = set()
+
+    def label(self, owner: Any, name: str) -> str:
+        """A name for a variable, which tells it from its namesakes in other modules or closures."""
+        if (id(owner), name) not in self._labels:
+            count = sum(other == name for _, other in self._labels)
+            self._labels[id(owner), name] = f"{name} ({count + 1})" if count else name
+        return self._labels[id(owner), name]
+
+    def files(self) -> Parts:
+        """The files that texts and paths name, here or beside the code. An empty one is none."""
+        found: Parts = {}
+        for folder in [Path(), *sorted({script.parent for script in self._scripts})]:
+            for text in self._texts:
+                path = folder / text
+                if not os.path.isfile(path) or not os.access(path, os.R_OK):
+                    continue
+                path = path.resolve()
+                if (
+                    path.stat().st_size
+                    and path not in self._scripts
+                    and not is_installed(str(path))
+                ):
+                    checksum = checksum_of(path)
+                    if found.setdefault(FILE + text, checksum) != checksum:
+                        found[FILE + text] = digest(found[FILE + text], checksum)
+        return found
+
+    def follow(self, name: str, value: Any, use: Use) -> None:
+        """Add only what is used: for `options.rate`, not the rest of `options`."""
+        for step in use.steps:
+            key = step[1:]
+            if step == "(" and values.is_own_object(value) and not isinstance(value, type):
+                key, step = "__call__", ".__call__"
+            if step[0] == "[" and type(value) is dict and key in value:
+                name, value = f"{name}[{key!r}]", value[key]
+                continue
+            if step[0] != "." or (found := _attribute(value, key)) is MISSING:
+                break
+            name, value = name + step, found
+            if isinstance(value, MethodType):
+                break
+        else:
+            if use.writes is not None and _only_stores(value, use.writes):
+                return
+        self.add(name, value)
+
+    def add(self, name: str, value: Any) -> None:
+        """Add a value and all that it holds."""
+        if name not in self.parts:
+            try:
+                with warnings.catch_warnings(action="ignore"):
+                    self._add(name, value)
+            except Exception:  # of any kind, as it comes from another package's object
+                self.parts[name] = None
+
+    def _add(self, name: str, value: Any) -> None:
+        if (plain := values.plain(value)) is not None:
+            self.parts[name] = digest(plain)
+            items = value if isinstance(value, list | tuple) else [value]
+            if len(items) <= MOST_ITEMS:
+                self._texts |= {str(each) for each in items if isinstance(each, str | Path)}
+            return
+        is_method = isinstance(value, MethodType)
+        key = (id(value.__func__), id(value.__self__)) if is_method else (id(value), 0)
+        if key in self._seen:
+            self.parts[name] = digest("the same as", self._seen[key][0])
+            return
+        if public := public_name(value):
+            self.parts[name] = digest(public)
+            return
+        if not isinstance(value, tuple | frozenset):  # whether equal ones are shared is chance
+            self._seen[key] = name, value
+        self.parts[name] = ""
+        if is_method and isinstance(value.__func__, FunctionType) and is_own(value.__func__):
+            owner = name.rpartition(".")[0] if name.endswith(f".{value.__name__}") else ""
+            self._function(name, value.__func__, (owner or f"{name}.self", value.__self__))
+        elif isinstance(value, FunctionType) and is_own(value):
+            self._function(name, value)
+        elif isinstance(value, ModuleType) and not is_own(value):
+            self.parts[name] = digest(value.__name__)
+        else:
+            self._add_all(name, _held(value))
+
+    def _add_all(self, name: str, held: Iterable[tuple[str, Any]]) -> None:
+        items, start, texts = list(held), len(self.parts), self._texts
+        if len(items) > MOST_ITEMS:
+            self._texts = set()
+        for suffix, item in items:
+            self.add(name + suffix, item)
+        if len(items) > MOST_ITEMS:
+            self._texts = texts
+            added = [self.parts.popitem() for _ in range(len(self.parts) - start)][::-1]
+            inner = {key: part for key, part in added if part and key.startswith(name)}
+            self.parts |= {key: part for key, part in added if part != "" and key not in inner}
+            self.parts[name] = digest(inner)
+
+    def _function(
+        self, name: str, function: FunctionType, bound: tuple[str, Any] | None = None
+    ) -> None:
+        code, space = function.__code__, function.__globals__
+        source, uses = source_of(code), uses_of(code)
+        self.parts[SOURCE + name] = source.digest
+        self.parts |= {f"what {name} finds with {call}": None for call in uses.hidden}
+        for variable in uses.environment:
+            if variable in os.environ:
+                self.parts[f"the environment's {variable}"] = digest(os.environ[variable])
+                self._texts.add(os.environ[variable])
+        self._texts.update(uses.texts)
+        self._scripts.add(Path(code.co_filename).resolve())
+        words = {word for each in nested(code) for word in each.co_names}
+        outside: dict[str, tuple[Any, Any]] = {
+            word: (space, space[word])
+            for word in words - uses.local - {"__file__"}
+            if word in space
+        }
+        outside |= {word: (cell, value) for word, cell, value in _closure(function)}
+        for dotted, word in uses.imports:
+            if source.tree is None:  # any word may be a module
+                if dotted not in space and own_files(dotted):
+                    self._import(dotted)
+                    outside |= (
+                        {dotted: (space, sys.modules[dotted])} if dotted in sys.modules else {}
+                    )
+                continue
+            dotted = importlib.util.resolve_name(dotted, space.get("__package__"))
+            if not self._import(dotted) and words.isdisjoint(
+                ("ImportError", "ModuleNotFoundError")
+            ):
+                self.parts[f"the module {dotted}"] = None
+            if (loaded := _loaded(dotted)) is not MISSING:
+                outside[word] = (code, loaded)
+        first = code.co_varnames[0] if code.co_argcount else None
+        if bound and (first is None or "__class__" in code.co_freevars):  # `super()` takes it all
+            self.add(*bound)
+        for use in uses.names:
+            if bound and use.name == first:
+                self.follow(*bound, use)
+            elif use.name in outside:
+                owner, value = outside[use.name]
+                self.follow(self.label(owner, use.name), value, use)
+        for word, value in _defaults(function).items():
+            for use in uses.names if source.tree else [Use(word)]:
+                if use.name == word:
+                    self.follow(self.label(function, word), value, use)
+
+    def _import(self, dotted: str) -> bool:
+        """A module that a function imports may not be loaded yet, so all of its text counts."""
+        files = own_files(dotted)
+        for module, path in (files or {}).items():
+            if (name := f"{SOURCE}the module {module}") in self.parts:
+                continue
+            if path.suffix != ".py":
+                self.parts[name] = checksum_of(path)
+                continue
+            tree = ast.parse(path.read_bytes())
+            self.parts[name] = digest(canonical(tree))
+            self._scripts.add(path.resolve())
+            nodes = list(ast.walk(tree))
+            constants = (node.value for node in nodes if isinstance(node, ast.Constant))
+            self._texts |= {text for text in constants if isinstance(text, str)}
+            package = module if path.stem == "__init__" else module.rpartition(".")[0]
+            for inner, _ in imports_in(nodes):
+                self._import(importlib.util.resolve_name(inner, package))
+        return files is not None
+
+
+def _attribute(value: Any, name: str) -> Any:
+    """An attribute, or the method that computes it; MISSING if the whole value must be compared."""
+    kind = value if isinstance(value, type) else type(value)
+    if isinstance(value, ModuleType):
+        return vars(value).get(name, MISSING) if is_own(value) or name == "argv" else MISSING
+    if isinstance(value, FunctionType):
+        return vars(value).get(name, MISSING)
+    is_record = kind is SimpleNamespace or kind.__module__ == "argparse"
+    if not (is_record or is_own(kind)) or isinstance(kind.__getattribute__, FunctionType):
+        return MISSING
+    member = inspect.getattr_static(kind, name, None)
+    if isinstance(member, property | functools.cached_property) and value is not kind:
+        getter = member.fget if isinstance(member, property) else member.func
+        is_set = not isinstance(member, property) and name in vars(value)
+        return MethodType(getter, value) if getter and not is_set else MISSING
+    found = inspect.getattr_static(value, name, MISSING)
+    if found is not member or not hasattr(type(found), "__get__"):
+        return found
+    is_simple = isinstance(found, FunctionType | staticmethod | classmethod)
+    return (
+        getattr(value, name, MISSING) if is_simple or inspect.ismemberdescriptor(found) else MISSING
+    )
+
+
+def _only_stores(value: Any, attribute: str) -> bool:
+    """Whether writing to a value runs none of the user's code."""
+    if not values.is_own_object(value):
+        return not isinstance(value, ModuleType | type) or bool(attribute)
+    kind = type(value)
+    is_computed = isinstance(getattr(kind, attribute, None), property)
+    return bool(attribute) and not is_computed and not isinstance(kind.__setattr__, FunctionType)
+
+
+def _held(value: Any) -> Iterable[tuple[str, Any]]:
+    if isinstance(value, ModuleType):
+        return [(f".{k}", v) for k, v in sorted(vars(value).items()) if not k.startswith("__")]
+    if isinstance(value, type):
+        return values.members(value)
+    if isinstance(value, functools.partial):
+        keywords = [(f".{key}", item) for key, item in sorted(value.keywords.items())]
+        return [(".func", value.func), (".args", value.args), *keywords]
+    if isinstance(value, MethodType):
+        return [(".func", value.__func__.__name__), (".self", value.__self__)]
+    if isinstance(value, FunctionType):  # one that a package made, such as with a decorator
+        cells = [(f".{word}", item) for word, _, item in _closure(value)]
+        return [(".__name__", value.__qualname__), *cells]
+    if not values.is_own_object(value) and hasattr(value, "__wrapped__"):  # cached or compiled
+        return [(".__wrapped__", value.__wrapped__)]
+    if isinstance(value, BuiltinMethodType) or type(value).__name__ == "fortran":
+        owner = getattr(value, "__self__", None)
+        file = getattr(owner, "__file__", None)
+        held = checksum_of(Path(file)) if file and is_own(owner) else owner
+        return [(".func", value.__name__), (".self", held)] if owner is not None else _opaque()
+    return [(".__class__", type(value)), *values.contents(value)]
+
+
+def _opaque() -> Any:
+    raise TypeError("compiled code of unknown origin")
+
+
+def _closure(function: FunctionType) -> Iterable[tuple[str, Any, Any]]:
+    for word, cell in zip(function.__code__.co_freevars, function.__closure__ or (), strict=True):
+        try:
+            yield word, cell, cell.cell_contents
+        except ValueError:  # not yet assigned
+            continue
+
+
+def _defaults(function: FunctionType) -> dict[str, Any]:
+    names = function.__code__.co_varnames[: function.__code__.co_argcount]
+    pairs = zip(reversed(names), reversed(function.__defaults__ or ()), strict=False)
+    return dict(pairs) | (function.__kwdefaults__ or {})
+
+
+def _loaded(dotted: str) -> Any:
+    """The user's module of this name, or its member, if it has been imported."""
+    module, _, member = dotted.rpartition(".")
+    if dotted in sys.modules:
+        return sys.modules[dotted] if is_own(sys.modules[dotted]) else MISSING
+    owner = sys.modules.get(module)
+    return vars(owner).get(member, MISSING) if owner and is_own(owner) else MISSING
