@@ -9,6 +9,8 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
+
 from noisyopt_cli.core.errors import RunError
 from noisyopt_cli.core.replies import Reply, read_output
 from noisyopt_cli.core.space import Space
@@ -76,6 +78,8 @@ def _inputs(plan: Plan, problem: UserProblem, x: Array, seed: int) -> Iterator[s
     ):
         allowed = space.text_choices.get(name) or f"[{low:g}, {high:g}]"
         yield _short(f"{name} starts at {value} in {allowed}")
+    for name, value in space.derived.values(x).items():
+        yield _short(f"{name} = {space.derived.texts[name]}, which is {value} there")
     if simulator.command:
         program, values = problem.program(), problem.placeholder_values(x, seed)
         yield f"command: {one_line(shlex.join(program.arguments(values)))}"
@@ -107,13 +111,21 @@ def _warn_of_unnamed_templates(problem: UserProblem, watched: list[Path]) -> Non
         )
 
 
+def _shown(value: float | Array) -> str:
+    if not isinstance(value, np.ndarray):
+        return f"{value:.6g}"
+    numbers = [f"{each:.6g}" for each in value.tolist()]
+    ends = [*numbers[:3], "...", numbers[-1]] if len(numbers) > 5 else numbers
+    return f"{', '.join(ends)} (a series of {len(numbers):,})"
+
+
 def _outputs(reply: Reply, space: Space) -> Iterator[str]:
     for name, value in (reply.metrics or {}).items():
-        line = f"{one_line(name)} = {value:.6g}"
+        line = f"{one_line(name)} = {_shown(value)}"
         if reply.found is not None:
             found = reply.found.get(name)
-            line += f", from {_short(repr(found))}" if found is not None else ", as nothing matched"
+            line += f", from {one_line(found)}" if found is not None else ", as nothing matched"
         yield line
     for limit, excess in zip(space.limits, space.excess(space.start, reply.metrics), strict=True):
-        if not math.isnan(excess):
+        if limit.on_means and not math.isnan(excess):
             yield f"{one_line(limit.text)}: {'met' if excess <= 0 else 'not met'} in this call"

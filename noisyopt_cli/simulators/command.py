@@ -1,5 +1,6 @@
 """An executable as a simulator: one call, from its folder and arguments to its reply."""
 
+import errno
 import math
 import os
 import shlex
@@ -28,6 +29,7 @@ class Command(NamedTuple):
     templates: list[Copy]
     output: str | None
     patterns: dict[str, str]
+    series: tuple[str, ...] = ()  # the metrics of which every row or match is wanted
 
 
 class Program:
@@ -76,21 +78,41 @@ class Program:
                 self.lay_out(scratch, values)
                 code = subprocess.call(arguments, cwd=scratch, stdout=stdout, stderr=stderr)
             except (OSError, ValueError) as error:
-                cause = getattr(error, "strerror", error)
+                cause = no_room(error, kept) or getattr(error, "strerror", error)
                 return Reply(math.nan, failure=f"cannot start {shown}: {cause}", error=True)
             logs: dict[str, BinaryIO] = {"its stdout": stdout, "its stderr": stderr}
             name = self.output(values) or "its stdout"
             if name not in logs and (scratch / name).is_file():
                 logs[name] = stack.enter_context((scratch / name).open("rb"))
+            if full := _is_full(scratch) and no_room(None, kept):  # its output may be cut short
+                return Reply(math.nan, failure=f"{shown}\n{full}", error=True)
             if code != 0:
                 failure = f"{shown}\n{describe_exit(code)}; {_endings(logs)}"
                 return Reply(math.nan, failure=failure, error=True)
             if name in logs:
-                reply = read_reply(logs[name], name, self._command.patterns)
+                reply = read_reply(logs[name], name, self._command.patterns, self._command.series)
             else:
                 reply = Reply(math.nan, failure=f"wrote no file {name}")
             # A deck that fails may leave anything in its file.
             return reply._replace(log=_endings(logs), odd=reply.odd and not self._command.output)
+
+
+def no_room(error: Exception | None = None, folder: Path | None = None) -> str:
+    """What to tell the user of a full disk; empty if `error` is about something else."""
+    if error and getattr(error, "errno", None) not in (errno.ENOSPC, errno.EDQUOT):
+        return ""
+    if folder:
+        return f"the disk that holds {folder} is full"
+    root = os.environ.get("TMPDIR") or tempfile.gettempdir()
+    return f"the disk that holds {root} is full; free some room, or set TMPDIR to another folder"
+
+
+def _is_full(folder: Path) -> bool:
+    try:
+        usage = shutil.disk_usage(folder)
+    except OSError:  # the program removed it
+        return False
+    return usage.free == 0 < usage.used
 
 
 def _new_file(kept: Path | None, name: str) -> BinaryIO:

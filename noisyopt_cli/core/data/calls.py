@@ -1,15 +1,18 @@
 """Interpret one table as calls: points, values, metrics, seeds and failures."""
 
+import itertools
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, NoReturn
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from noisyopt_cli.core.data.columns import FORMS, OWN_COLUMNS, Header, folded, tidy
-from noisyopt_cli.core.data.numbers import read_numbers, settle
-from noisyopt_cli.core.data.table import Column, Table
+from noisyopt_cli.core.data.exports import finished_trials
+from noisyopt_cli.core.data.numbers import read_columns
+from noisyopt_cli.core.data.old_value import metric_for_value
+from noisyopt_cli.core.data.table import Table
 from noisyopt_cli.core.errors import InputError, suggestion
 from noisyopt_cli.core.space import Space
 from noisyopt_cli.core.streams import NO_SEED
@@ -26,10 +29,11 @@ class Data:
 
     points: Array
     values: Array  # NaN if the call failed, or if only the metrics can give its value
-    metrics: dict[str, Array]
+    metrics: dict[str, Array]  # a series has a row a call, padded with NaN
     seeds: IntArray  # NO_SEED where none is known
     failures: list[str]  # empty for a call that succeeded
     notes: tuple[str, ...] = ()
+    scenarios: list[str] = field(default_factory=list)  # each call's name for it, or empty text
 
     def __len__(self) -> int:
         return len(self.points)
@@ -40,7 +44,7 @@ def read_calls(table: Table, space: Space, objective: Sequence[str]) -> Data:
     header = Header(table.header)
     variables = header.claim_variables(space.labels)
     metrics = header.claim(list(dict.fromkeys([*objective, *space.limit_metrics])), "metric")
-    own = header.claim(OWN_COLUMNS)
+    own = header.claim([*OWN_COLUMNS, "scenario"])
     from_metrics = bool(objective) and all(name in metrics for name in objective)
     needed = [label for label, unit in zip(space.labels, space.unit, strict=True) if unit]
     missing = [label for label in needed if label not in variables]
@@ -50,16 +54,26 @@ def read_calls(table: Table, space: Space, objective: Sequence[str]) -> Data:
     if missing:
         raise InputError(_describe_missing(missing, header, table.header))
     sources = [metrics[name] for name in objective] if from_metrics else [own["value"]]
+    notes: list[str] = []
+    table, failed = finished_trials(table, header, list(variables.values()), notes)
     _check_lengths(table, max([*variables.values(), *sources]))
 
     choices = {variables[k]: each for k, each in space.text_choices.items() if k in variables}
     numeric = {*variables.values(), *metrics.values(), *sources} - choices.keys()
     others = _other_metrics(header, taken=set(metrics))
-    numbers = _read_columns(
-        table, sorted(numeric), [*others.values(), own.get("value", sources[0])]
-    )
+    optional = [*others.values(), own.get("value", sources[0])]
+    may_be_series = {*others.values(), *(metrics[name] for name in objective if name in metrics)}
+    may_be_series -= {metrics[name] for name in space.limit_metrics}
+    numbers = read_columns(table, sorted(numeric), optional, may_be_series)
+    metrics |= {name: column for name, column in others.items() if column in numbers}
+    if not from_metrics:
+        columns = {name: numbers[at] for name, at in metrics.items() if numbers[at].ndim == 1}
+        is_ours = own.keys() >= {*OWN_COLUMNS}
+        values = numbers[own["value"]]
+        if name := metric_for_value(values, columns, objective, space.limit_metrics, is_ours):
+            sources = [metrics[name]]
+            notes.append(f"its `value` is that of another objective, so {name!r} is used")
     points = np.tile(space.start, (len(table.rows), 1))
-    notes: list[str] = []
     for index, label in enumerate(space.labels):
         if (column := variables.get(label)) in choices:
             points[:, index] = _read_choices(table, column, choices[column], notes)
@@ -69,19 +83,24 @@ def read_calls(table: Table, space: Space, objective: Sequence[str]) -> Data:
     if len(kept) and not kept.any():
         raise InputError(notes[0] if notes else "no row has a value for every variable")
 
-    failures = _read_failures(table, own.get("failure"))
+    reasons = _read_failures(table, own.get("failure"))
+    failures = [reason or state for reason, state in zip(reasons, failed, strict=True)]
     for column in sources:
-        for row in np.flatnonzero(np.isnan(numbers[column])):
+        blank = np.isnan(numbers[column])
+        for row in np.flatnonzero(blank if blank.ndim == 1 else blank.all(axis=1)):
             failures[row] = failures[row] or f"has no number for {tidy(table.header[column])!r}"
-    column = sources[0] if len(sources) == 1 else own.get("value")
-    values = numbers.get(-1 if column is None else column, np.full(len(points), np.nan))
+    is_lone = len(sources) == 1 and numbers[sources[0]].ndim == 1
+    column = sources[0] if is_lone else own.get("value", -1)
+    values = numbers.get(column, np.full(len(points), np.nan))
+    scenarios = table.cells(own["scenario"]) if "scenario" in own else [""] * len(points)
     return Data(
         points[kept],
         np.where([bool(failure) for failure in failures], np.nan, values)[kept],
-        {name: numbers[each][kept] for name, each in (metrics | others).items() if each in numbers},
+        {name: numbers[each][kept] for name, each in metrics.items()},
         _read_seeds(table, own.get("seed"))[kept],
-        [failure for failure, keep in zip(failures, kept, strict=True) if keep],
+        list(itertools.compress(failures, kept)),
         tuple(notes),
+        list(map(tidy, itertools.compress(scenarios, kept))),
     )
 
 
@@ -94,22 +113,13 @@ def _describe_missing(missing: list[str], header: Header, cells: list[str]) -> s
         guess = longer[0] if longer else spare.get(close[1]) if close else None
         parts.append(repr(name) + (f" (if that is {guess!r}, rename it)" if guess else ""))
     shown = ", ".join(repr(tidy(cell)[:40]) for cell in cells[:20])
-    return f"has no column {' or '.join(parts)}; the headers found are {shown or 'none'}"
+    advice = " (name the one to optimise under `objective`)" * ("value" in missing and bool(spare))
+    return f"has no column {' or '.join(parts)}; the headers found are {shown or 'none'}{advice}"
 
 
 def _other_metrics(header: Header, taken: set[str]) -> dict[str, int]:
     names = {tidy(cell).removesuffix(" (metric)"): i for i, cell in header.unclaimed.items()}
     return {k: i for k, i in names.items() if k and k not in taken and not k.startswith("Unnamed:")}
-
-
-def _fail(table: Table, row: int, column: int, cause: str) -> NoReturn:
-    raise InputError(f"row {table.rows[row]}, column {tidy(table.header[column])!r}: {cause}")
-
-
-def _cells(column: Column) -> Sequence[str]:
-    if isinstance(column, np.ndarray):
-        return [repr(value).removesuffix(".0").replace("nan", "") for value in column.tolist()]
-    return column
 
 
 def _check_lengths(table: Table, last_needed: int) -> None:
@@ -121,27 +131,9 @@ def _check_lengths(table: Table, last_needed: int) -> None:
             )
 
 
-def _read_columns(table: Table, needed: list[int], optional: list[int]) -> dict[int, Array]:
-    """The needed columns as numbers, and those of the optional ones that clearly hold numbers."""
-    read = {column: read_numbers(table.columns[column]) for column in {*needed, *optional}}
-    numbers = {}
-    for column, each in sorted(read.items()):
-        doubt = settle(each, [read[other] for other in needed], table.delimiter)
-        if column in needed and (row := each.unreadable) is not None:
-            _fail(table, row, column, f"{table.columns[column][row][:40]!r} is not a number")
-        if column in needed and doubt is not None:
-            cell = tidy(table.columns[column][doubt])
-            digits = re.sub("[.,]", "", cell)
-            _fail(table, doubt, column, f"{cell!r} is ambiguous; write {cell}0 or {digits}")
-        sound = each.unreadable is None and doubt is None and not np.isnan(each.values).all()
-        if column in needed or sound:
-            numbers[column] = each.values
-    return numbers
-
-
 def _read_choices(table: Table, column: int, choices: list[Any], notes: list[str]) -> Array:
     """The index of each cell's choice; NaN, with a note, for one that the problem lacks."""
-    cells, texts = _cells(table.columns[column]), ["" if c is None else str(c) for c in choices]
+    cells, texts = table.cells(column), ["" if c is None else str(c) for c in choices]
     indices = {}
     for cell in dict.fromkeys(cells):
         for form in (*FORMS, _as_number):
@@ -149,7 +141,7 @@ def _read_choices(table: Table, column: int, choices: list[Any], notes: list[str
                 break
         if len(matches) > 1:
             either = " or ".join(repr(choices[index]) for index in matches)
-            _fail(table, cells.index(cell), column, f"{cell!r} could be {either}")
+            table.fail(cells.index(cell), column, f"{cell!r} could be {either}")
         indices[cell] = matches[0] if matches else np.nan
     found = np.array([indices[cell] for cell in cells], dtype=float)
     if len(unknown := np.flatnonzero(np.isnan(found))):
@@ -176,19 +168,19 @@ def _complete_rows(
     blank = np.isnan([numbers[column] for column in columns]).reshape(len(columns), len(points))
     given = np.isfinite(points).sum(axis=1) > points.shape[1] - len(columns)
     for row in np.flatnonzero(blank.any(axis=0) & (given | (len(columns) == 1))):
-        _fail(table, int(row), columns[blank[:, row].argmax()], "a variable needs a finite value")
+        table.fail(int(row), columns[blank[:, row].argmax()], "a variable needs a finite value")
     return np.asarray(np.isfinite(points).all(axis=1))
 
 
 def _read_failures(table: Table, column: int | None) -> list[str]:
     if column is None:
         return [""] * len(table.rows)
-    cells, reasons = _cells(table.columns[column]), {}
+    cells, reasons = table.cells(column), {}
     for cell in dict.fromkeys(cells):
         reasons[cell] = "" if NO_FAILURE.fullmatch(tidy(cell).lower()) else tidy(cell)
         if reasons[cell] and abs(_as_number(cell) - 1) > 0:
             cause = f"{cell!r} is no reason for a failure; if it is a metric, rename the column"
-            _fail(table, cells.index(cell), column, cause)
+            table.fail(cells.index(cell), column, cause)
     return [reasons[cell] for cell in cells]
 
 
@@ -196,7 +188,7 @@ def _read_seeds(table: Table, column: int | None) -> IntArray:
     """A seed that a spreadsheet has cut to 1.2E+09 counts as missing, as any other text does."""
     if column is None:
         return np.full(len(table.rows), NO_SEED, dtype=np.int64)
-    return np.array([_as_seed(cell) for cell in _cells(table.columns[column])], dtype=np.int64)
+    return np.array([_as_seed(cell) for cell in table.cells(column)], dtype=np.int64)
 
 
 def _as_seed(cell: str) -> int:

@@ -2,28 +2,30 @@
 
 import math
 import re
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from noisyopt_cli.core.data.columns import tidy
-from noisyopt_cli.core.data.table import Column
+from noisyopt_cli.core.data.series import read_series
+from noisyopt_cli.core.data.table import Column, Table
+from noisyopt_cli.core.numerals import (
+    BRACKETS_ADVICE,
+    EITHER_WAY,
+    OTHER_MARK,
+    Notation,
+    is_bracketed,
+    read_numeral,
+)
 from noisyopt_cli.numerics.arrays import Array
 
-OTHER_MARK = {".": ",", ",": "."}
-EITHER_WAY = re.compile(r"\s*[-+]?[1-9]\d{0,2}[.,]\d{3}\s*")  # 1,234 is about 1, or about 1000
-NUMBER = re.compile(
-    r"""(?P<sign>[-+]?)
-        (?P<whole>\d* | [1-9]\d{0,2} (?P<group>[.,'\ ]) (?:\d{2,3}(?P=group))* \d{3})
-        (?:(?P<mark>[.,]) (?P<fraction>\d*))?
-        (?:[ed](?P<exponent>[-+]?\d{1,4}))?
-        \ ?(?P<percent>%?)""",
-    re.VERBOSE,
+IN_SHEETS = ~(Notation.SCALE | Notation.BARE_EXPONENT | Notation.UNDERSCORES)
+GROUPS = Notation.COMMA_GROUPS | Notation.OTHER_GROUPS
+NO_VALUE = re.compile(
+    r"[$€£¥\s]*[-\u2013\u2014\u2212]*[$€£¥\s]*|\?|<?n/?a>?|null|none|fail(ed)?|error"
+    r"|#\D.*|(err|fehler) ?: ?\d{3}"  # the errors of Excel and of LibreOffice
 )
-PLAIN_CHARACTERS = str.maketrans(
-    "\N{MINUS SIGN}\N{EN DASH}\xa0\u202f\u2009\N{RIGHT SINGLE QUOTATION MARK}", "--   '", "$€£¥"
-)
-NO_VALUE = re.compile(r"|-+|—|\?|[-+]?(nan|inf|infinity)|<?n/?a>?|null|none|fail(ed)?|error|#\D.*")
 TRUTHS = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0}
 
 
@@ -38,8 +40,37 @@ class Numbers:
     unreadable: int | None = None  # the first row that holds no number
 
 
+def read_columns(
+    table: Table, needed: Sequence[int], optional: Sequence[int] = (), series: Collection[int] = ()
+) -> dict[int, Array]:
+    """The needed columns as numbers, and those of the optional ones that clearly hold numbers.
+
+    The cells of those in `series` may be lists.
+    """
+    lists = {column: read_series(table.columns[column]) for column in series}
+    numbers = {column: each for column, each in lists.items() if each is not None}
+    read = {at: read_numbers(table.columns[at]) for at in {*needed, *optional} - numbers.keys()}
+    among = [read[column] for column in needed if column in read]
+    for column, each in sorted(read.items()):
+        doubt = settle(each, among, table.delimiter)
+        if column in needed and (row := each.unreadable) is not None:
+            cell = tidy(table.cells(column)[row])
+            cause = f"is ambiguous: {BRACKETS_ADVICE}" if is_bracketed(cell) else "is not a number"
+            table.fail(row, column, f"{cell[:40]!r} {cause}")
+        if column in needed and doubt is not None:
+            cell = tidy(table.cells(column)[doubt])
+            digits = re.sub("[.,]", "", cell)
+            table.fail(doubt, column, f"{cell!r} is ambiguous; write {cell}0 or {digits}")
+        sound = each.unreadable is None and doubt is None and not np.isnan(each.values).all()
+        if column in needed or sound:
+            numbers[column] = each.values
+    return numbers
+
+
 def read_numbers(column: Column) -> Numbers:
     """Read a column; a doubtful mark is taken for a decimal one until `settle` says otherwise."""
+    if isinstance(column, np.ndarray) and column.ndim > 1:
+        return Numbers(np.full(len(column), math.nan), unreadable=0)
     if isinstance(column, np.ndarray):
         return Numbers(np.where(np.isfinite(column), column, np.nan))
     numbers = _read_plain(column) or _read_each(column)
@@ -77,28 +108,18 @@ def _read_plain(column: Column) -> Numbers | None:
 def _read_each(column: Column) -> Numbers:
     numbers = Numbers(np.full(len(column), math.nan))
     for row, cell in enumerate(column):
-        text = tidy(cell).translate(PLAIN_CHARACTERS).strip().lower()
-        if text.startswith("(") and text.endswith(")"):  # an accountant's minus
-            text = "-" + text[1:-1].strip()
-        match = NUMBER.fullmatch(text)
-        if (
-            not match
-            or not (match["whole"] or match["fraction"])
-            or match["mark"] == (match["group"] or "")
-        ):
-            if text not in TRUTHS and not NO_VALUE.fullmatch(text):
+        text = tidy(cell)
+        numeral = read_numeral(text)
+        if numeral is None or numeral.notation not in IN_SHEETS:
+            if text.lower() not in TRUTHS and not NO_VALUE.fullmatch(text.lower()):
                 numbers.unreadable = row
                 break
-            numbers.values[row] = TRUTHS.get(text, math.nan)
+            numbers.values[row] = TRUTHS.get(text.lower(), math.nan)
             continue
-        exponent = int(match["exponent"] or 0) - 2 * bool(match["percent"])
-        whole = re.sub(r"\D", "", match["whole"])
-        numbers.values[row] = float(f"{match['sign']}{whole}.{match['fraction'] or 0}e{exponent}")
-        if EITHER_WAY.fullmatch(text):
-            numbers.doubtful[row] = match["mark"]
-        elif match["group"] in OTHER_MARK:
-            numbers.marks.add(OTHER_MARK[match["group"]])
-            numbers.grouped = True
-        elif match["mark"]:
-            numbers.marks.add(match["mark"])
+        numbers.values[row] = numeral.value
+        if numeral.doubtful:
+            numbers.doubtful[row] = numeral.mark
+        elif numeral.mark:
+            numbers.marks.add(numeral.mark)
+            numbers.grouped |= bool(numeral.notation & GROUPS) and OTHER_MARK[numeral.mark] in text
     return numbers

@@ -11,6 +11,7 @@ import numpy as np
 
 from noisyopt_cli.core.data.calls import Data, read_calls
 from noisyopt_cli.core.data.columns import Header, folded
+from noisyopt_cli.core.data.series import stacked
 from noisyopt_cli.core.data.table import from_file, from_frame
 from noisyopt_cli.core.errors import InputError
 from noisyopt_cli.core.space import Space
@@ -23,7 +24,7 @@ def read_data(
 ) -> Data:
     """The calls of all sources, in order. `objective` names the metrics that make up the value."""
     objective = [objective] if isinstance(objective, str) else list(objective)
-    many = isinstance(source, list | tuple) and not (source and all(map(_is_record, source)))
+    many = isinstance(source, list | tuple) and not (source and _are_records(source, space))
     sources = source if many else [] if source is None else [source]
     parts, slips = [], []
     for number, each in enumerate(sources, 1):
@@ -34,7 +35,7 @@ def read_data(
                 path = Path(folder or "", os.path.expanduser(each))
                 table = from_file(path, lambda cells: _score(cells, space, objective))
             else:
-                table = from_frame(_as_frame(each))
+                table = from_frame(_as_frame(each, space))
             part = read_calls(table, space, objective)
         except InputError as error:
             slips.append(f"{name}: {error}")
@@ -45,20 +46,28 @@ def read_data(
     return _joined(parts, len(space.labels))
 
 
-def _is_record(entry: Any) -> bool:
-    return isinstance(entry, Mapping) and not any(map(np.ndim, entry.values()))
+def _are_records(entries: Any, space: Space) -> bool:
+    """Whether each entry is one call, with a single value for each variable."""
+
+    def is_record(entry: Any) -> bool:
+        if not isinstance(entry, Mapping) or hasattr(entry.get("calls"), "columns"):
+            return False
+        lists = [str(name) for name, cell in entry.items() if np.ndim(cell)]
+        return not lists or (
+            len(lists) < len(entry) and not Header(lists).claim_variables(space.labels)
+        )
+
+    return isinstance(entries, list | tuple) and all(map(is_record, entries))
 
 
-def _as_frame(source: Any) -> Any:
+def _as_frame(source: Any, space: Space) -> Any:
     import pandas as pd
 
     if isinstance(source, Mapping) and isinstance(source.get("calls"), pd.DataFrame):
         return source["calls"]  # a result in place of its calls
     if isinstance(source, pd.DataFrame):
         return source
-    if isinstance(source, Mapping) or (
-        isinstance(source, list | tuple) and all(map(_is_record, source))
-    ):
+    if isinstance(source, Mapping) or _are_records(source, space):
         try:
             return pd.DataFrame(source)
         except ValueError as error:
@@ -80,10 +89,11 @@ def _joined(parts: list[Data], dim: int) -> Data:
         np.vstack([np.empty((0, dim)), *(part.points for part in parts)]),
         np.concatenate([np.empty(0), *(part.values for part in parts)]),
         {
-            name: np.concatenate([p.metrics.get(name, np.full(len(p), np.nan)) for p in parts])
+            name: stacked([p.metrics.get(name, np.full(len(p), np.nan)) for p in parts])
             for name in names
         },
         np.concatenate([np.empty(0, np.int64), *(part.seeds for part in parts)]),
         [failure for part in parts for failure in part.failures],
         tuple(note for part in parts for note in part.notes),
+        [scenario for part in parts for scenario in part.scenarios],
     )

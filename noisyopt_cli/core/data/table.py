@@ -7,16 +7,18 @@ import itertools
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
 from noisyopt_cli.core.data.columns import tidy
+from noisyopt_cli.core.data.series import as_series
 from noisyopt_cli.core.errors import InputError
 from noisyopt_cli.numerics.arrays import Array
 
 MAX_ROWS = 1_000_000
 MAX_MEGABYTES = 300
+LONGEST_CELL = 4_000_000  # characters, enough for the longest series
 HEADER_WITHIN = 100  # rows; a title and remarks may come first
 DELIMITERS = ",;\t| "
 LAST_LINE = "end of file"  # lost in the last cell if a quote is left open
@@ -27,7 +29,7 @@ BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 
-Column = Sequence[str] | Array
+Column = Sequence[str] | Array  # an array has a row of numbers for each cell that is a series
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,27 @@ class Table:
     lengths: Sequence[int] = ()  # the cells that each row of a file had
     delimiter: str = ""
 
+    def only(self, rows: Sequence[int]) -> "Table":
+        """The table with the rows at these places alone."""
+
+        def picked(cells: Any) -> Any:
+            return cells[list(rows)] if isinstance(cells, np.ndarray) else [cells[i] for i in rows]
+
+        lengths = picked(self.lengths) if self.lengths else ()
+        columns = list(map(picked, self.columns))
+        return Table(self.header, columns, picked(self.rows), lengths, self.delimiter)
+
+    def cells(self, column: int) -> Sequence[str]:
+        """A column as text."""
+        cells = self.columns[column]
+        if isinstance(cells, np.ndarray):
+            return [repr(value).removesuffix(".0").replace("nan", "") for value in cells.tolist()]
+        return cells
+
+    def fail(self, row: int, column: int, cause: str) -> NoReturn:
+        """Refuse a cell."""
+        raise InputError(f"row {self.rows[row]}, column {tidy(self.header[column])!r}: {cause}")
+
 
 def from_frame(frame: Any) -> Table:
     """The columns of a DataFrame, and its index if that is named."""
@@ -51,15 +74,25 @@ def from_frame(frame: Any) -> Table:
     for _, series in frame.items():
         if series.dtype.kind in "biuf":
             columns.append(series.to_numpy(dtype=float, na_value=np.nan))
+        elif (padded := as_series(series.tolist())) is not None:
+            columns.append(padded)
         else:
             cells = zip(series.tolist(), series.isna().tolist(), strict=True)
             columns.append(["" if missing else str(cell) for cell, missing in cells])
-    return Table([str(name) for name in frame.columns], columns, rows)
+    names = (filter(None, each) if isinstance(each, tuple) else [each] for each in frame.columns)
+    return Table(["_".join(map(str, levels)) for levels in names], columns, rows)
 
 
 def from_file(path: Path, score: Callable[[list[str]], int]) -> Table:
     """The table under the row that scores most as a header, with whichever delimiter."""
-    text = _read_text(path)
+    limit = csv.field_size_limit(LONGEST_CELL)  # it holds for the whole process
+    try:
+        return _from_text(_read_text(path), score)
+    finally:
+        csv.field_size_limit(limit)
+
+
+def _from_text(text: str, score: Callable[[list[str]], int]) -> Table:
     top = "".join(itertools.islice(io.StringIO(text[:1_000_000], newline=""), HEADER_WITHIN))
     guesses = [
         (score(cells), -number, len(cells) * (delimiter != " "), -rank)

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from noisyopt_cli.core.errors import InputError
+from noisyopt_cli.core.numerals import Notation, read_number
 from noisyopt_cli.core.options import OptionError
 from noisyopt_cli.simulators.placeholders import Spelt, as_read
 
@@ -19,8 +20,7 @@ WORDS: dict[str, Any] = {
         for form in (word, word.title(), word.upper())
     },
 }
-INTEGER = re.compile(r"[-+]?\d{1,100}(_\d{3})*")
-DECIMAL = re.compile(r"[-+]?(?P<digits>\d+(_\d{3})*(\.\d*)?|\.\d+)(e[-+]?\d+)?", re.IGNORECASE)
+INTEGER = re.compile(r"[-+]?\d[\d_]{0,200}")
 INFINITY = re.compile(r"[-+]?(\.?inf|infinity)", re.IGNORECASE | re.ASCII)
 TEXT_CHOICE = re.compile(r"(?i:yes|no|on|off)|None")
 OUT_OF_RANGE = "is beyond the range of a number; if it is text, put it in quotes"
@@ -30,16 +30,16 @@ def read_scalar(text: str) -> Any:
     """None, a boolean, a number or the text itself."""
     if text in WORDS:
         return WORDS[text]
-    if INTEGER.fullmatch(text):
-        return int(text)
     if INFINITY.fullmatch(text):
         return float(text.replace(".", ""))
-    if match := DECIMAL.fullmatch(text):
-        number = float(text)
-        if math.isinf(number) or (number == 0 and re.search("[1-9]", match["digits"])):
-            raise InputError(f"{text} {OUT_OF_RANGE}")
-        return number
-    return text
+    number = read_number(text, Notation.UNDERSCORES)
+    if number is None:
+        return text
+    if INTEGER.fullmatch(text):
+        return int(text)
+    if math.isinf(number) or (number == 0 and re.match("[^eE]*[1-9]", text)):
+        raise InputError(f"{text} {OUT_OF_RANGE}")
+    return number
 
 
 def read_spelt(text: str) -> Any:

@@ -20,9 +20,19 @@ MAX_DEPTH = 30
 UNTAGGED = "tag:yaml.org,2002:untagged"
 TEXT_KEYS = frozenset(
     {"name", "label", "python", "command", "depends_on", "variables", "objective", "constraints"}
-    | {"data", "templates", "output"}
+    | {"data", "templates", "output", "version"}
 )
-NAMED_KEYS = ("variables", "objective", "metrics", "candidates")  # their keys are the user's names
+# Their keys are the user's names.
+NAMED_KEYS = (
+    "variables",
+    "objective",
+    "metrics",
+    "candidates",
+    "derived",
+    "observed",
+    "objectives",
+)
+PARAMETER_KEYS = frozenset({"parameters", "scenarios"})
 COMMA_ADVICE = (
     "is ambiguous; write a decimal point (0.01), no thousands separator (10000), "
     "and a space after each comma of a list"
@@ -142,7 +152,9 @@ class _Reader:
         if not re.fullmatch(r"tag:yaml.org,2002:(\w+)", node.tag):
             raise self.error(node, f"the tag {node.tag} is not supported; put text in quotes")
         keys = _keys(location)
-        is_text = keys[-2:] == ["metrics", "*"] or not TEXT_KEYS.isdisjoint(keys[-1:])
+        is_text = keys[-2:] in (["metrics", "*"], ["derived", "*"]) or not TEXT_KEYS.isdisjoint(
+            keys[-1:]
+        )
         if isinstance(node, yaml.SequenceNode):
             if not is_text:
                 self._check_commas(node, keys[-1:] == ["budget"])
@@ -160,16 +172,20 @@ class _Reader:
             return text  # in quotes, or a block of text
         if quoted := CURLY_QUOTED.fullmatch(text):
             return quoted[1]
-        if is_text and text and not (keys[-1] in ("objective", "output") and text in ("null", "~")):
+        if (
+            is_text
+            and text
+            and not (keys[-1] in ("objective", "output", "version") and text in ("null", "~"))
+        ):
             return text
         if keys[-1:] == ["budget"] and re.fullmatch(r"\d{1,3}(\.\d{3})+", text):
             raise self.error(node, f"{text} {COMMA_ADVICE}")
-        if "parameters" in keys and re.fullmatch(r"[-+]?\d+,\d+", text):
+        if PARAMETER_KEYS & {*keys} and re.fullmatch(r"[-+]?\d+,\d+", text):
             raise self.error(node, f"{text} {COMMA_ADVICE}, or put text in quotes")
         if self._tag(node) == "float" and type(read_spelt(text)) is int:
             return float(text)
         if (
-            {"parameters", "candidates"} & {*keys}
+            {*PARAMETER_KEYS, "candidates"} & {*keys}
             or keys[-2:] in (["*", "choices"], ["*", "x0"])
             or (keys and keys[0].startswith("x-"))  # what an anchor is for shows where it is used
         ):
@@ -247,6 +263,6 @@ def _keys(location: Location) -> list[str]:
     keys: list[str] = []
     for step in location:
         if isinstance(step, str):
-            chosen = "parameters" in keys or (bool(keys) and keys[-1] in NAMED_KEYS)
+            chosen = bool(PARAMETER_KEYS & {*keys}) or (bool(keys) and keys[-1] in NAMED_KEYS)
             keys.append("*" if chosen else step)
     return keys

@@ -19,7 +19,10 @@ def test_chunks_find_what_a_search_of_the_whole_text_finds(pieces):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(logs, "CHUNK", 7)
         patch.setattr(logs, "LONGEST_MATCH", 12)
-        found = logs.last_matches(io.BytesIO(text.encode()), patterns)
+        found = {
+            k: v.texts[-1]
+            for k, v in logs.find_matches(io.BytesIO(text.encode()), patterns).items()
+        }
     everything = {name: re.findall(pattern, text, re.M) for name, pattern in patterns.items()}
     assert found == {name: matches[-1] for name, matches in everything.items() if matches}
 
