@@ -1,40 +1,19 @@
-# Small budgets: smooth and hard functions with one basin, and functions with many.
-# Dimensions, kinds of noise and levels are dealt out in turn.
-name: short
-replications: 4                        # runs this short differ widely, and cost little
+# BBOB at 15n calls, from a random start in [-4, 4]^n.
+replications: 1
 algorithms:
   - auto
-  - pybads
   - py-bobyqa
-  - pycma
-  - {name: pycma, label: pycma-restarts, options: {noisy: false, restarts: 9, tolfunrel: 0.1}}
-  - nomad
+  - {name: cobyqa, label: cobyqa, options: {points_per_variable: null}}
+  - pybads
   - tpe
-x-case: &case {name: landscape, budget: 15n, instance: 2}
+  - nomad
+  - optuna-gp
+x-case: &case
+  name: bbob
+  variance: 0.01
+  function: [3, 6, 9, 12, 15, 18, 21, 24]
+  budget: 15n
+  random_start: 2
 problems:
-  - {<<: *case, function: trough, dim: 3, noise: additive, level: moderate}
-  - {<<: *case, function: trough, dim: 5, noise: additive, level: weak}
-  - {<<: *case, function: quartic, dim: 2, noise: relative, level: weak}
-  - {<<: *case, function: quartic, dim: 4, noise: additive, level: moderate}
-  - {<<: *case, function: wedge, dim: 3, noise: skewed, level: weak}
-  - {<<: *case, function: wedge, dim: 10, noise: additive, level: moderate}
-  - {<<: *case, function: product, dim: 3, noise: heavy-tailed, level: moderate}
-  - {<<: *case, function: product, dim: 6, noise: additive, level: weak}
-  - {<<: *case, function: arc, dim: 2, noise: additive, level: moderate}
-  - {<<: *case, function: arc, dim: 4, noise: relative, level: weak}
-  - {<<: *case, function: log-meander, dim: 3, noise: additive, level: weak}
-  - {<<: *case, function: log-meander, dim: 5, noise: skewed, level: moderate}
-  - {<<: *case, function: growth-fit, dim: 3, noise: additive, level: weak}
-  - {<<: *case, function: growth-fit, dim: 4, noise: heavy-tailed, level: moderate}
-  - {<<: *case, function: shelves, dim: 2, noise: additive, level: moderate}
-  - {<<: *case, function: shelves, dim: 10, noise: additive, level: weak}
-  - {<<: *case, function: soft-stairs, dim: 3, noise: relative, level: moderate}
-  - {<<: *case, function: soft-stairs, dim: 6, noise: additive, level: weak}
-  - {<<: *case, function: rippled-valley, dim: 3, noise: skewed, level: weak}
-  - {<<: *case, function: rippled-valley, dim: 4, noise: additive, level: moderate}
-  - {<<: *case, function: craters, dim: 2, noise: heavy-tailed, level: weak}
-  - {<<: *case, function: craters, dim: 5, noise: additive, level: moderate}
-  - {<<: *case, function: beats, dim: 3, noise: additive, level: moderate}
-  - {<<: *case, function: beats, dim: 4, noise: relative, level: weak}
-  - {<<: *case, function: edge-ripples, dim: 3, noise: additive, level: moderate}
-  - {<<: *case, function: edge-ripples, dim: 10, noise: skewed, level: weak}
+  - {<<: *case, dim: [2, 3, 5], instance: [3, 4, 5]}
+  - {<<: *case, dim: 10, instance: 3}

@@ -18,6 +18,9 @@ BUILT_IN = {
     "landscape": "problems.synthetic.landscape.problem:Landscape",
     "mixed": "problems.synthetic.mixed.problem:Mixed",
     "constrained": "problems.synthetic.constrained.problem:Constrained",
+    "bbob": "problems.suites.coco:Bbob",
+    "bbob-mixint": "problems.suites.coco:BbobMixint",
+    "cutest": "problems.suites.cutest:Cutest",
     "simopt": "problems.simopt:SimOpt",
 }
 

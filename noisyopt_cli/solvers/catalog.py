@@ -27,7 +27,8 @@ PEERS = {
     "pycma": "solvers.peers.pycma:PyCma",
     "nomad": "solvers.peers.nomad:Nomad",
     "astro-df": "solvers.peers.astro_df:AstroDf",
-    "tpe": "solvers.peers.tpe:Tpe",
+    "tpe": "solvers.peers.optuna:Tpe",
+    "optuna-gp": "solvers.peers.optuna:OptunaGp",
     "cobyqa": "solvers.peers.cobyqa:Cobyqa",
 }
 

@@ -16,6 +16,14 @@ from noisyopt_cli.solvers.peers.handover import Evaluate, hand_over
 
 FIRST_TRIES = 3
 BLIND_PENALTY = 1e10  # for a failed call when no value has been seen to compare it with
+OPEN_RADII = 5.0  # from the start to an open side, for a peer that needs a box
+
+
+def closed_box(task: Task) -> tuple[Array, Array]:
+    """The bounds, with a finite one in place of each that is absent."""
+    lower = np.where(np.isfinite(task.lower), task.lower, task.start - OPEN_RADII)
+    upper = np.where(np.isfinite(task.upper), task.upper, task.start + OPEN_RADII)
+    return lower, upper
 
 
 class Objective:

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from noisyopt_cli.core.solver import Task
 from noisyopt_cli.numerics.arrays import Array
 from noisyopt_cli.solvers.peers.base import Objective, Peer
@@ -15,6 +17,7 @@ class PyBobyqa(Peer):
 
     module = "pybobyqa"
     title = "Py-BOBYQA"
+    revision = 2
 
     noisy: bool = True
 
@@ -40,6 +43,7 @@ class PyBobyqa(Peer):
                 rhobeg=min(1.0, (upper - lower).min() / 2),  # the box may be a rounding short of 2
                 maxfun=task.remaining,
                 objfun_has_noise=self.noisy,
+                seek_global_minimum=bool(np.isfinite(task.upper - task.lower).all()),
                 do_logging=False,
             )
             # On a bound its own restart often meets a singular model. A user would start again.

@@ -1,5 +1,6 @@
 """PyBADS: Bayesian adaptive direct search (Acerbi and Ma, 2017)."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,9 +8,9 @@ import numpy as np
 
 from noisyopt_cli.core.solver import Task
 from noisyopt_cli.numerics.arrays import Array
-from noisyopt_cli.solvers.peers.base import Objective, Peer
+from noisyopt_cli.solvers.peers.base import OPEN_RADII, Objective, Peer
 
-PLAUSIBLE_RADII = 1.0
+RESTART_CALLS = 20  # a variable; with fewer left, a new run would not get past its first design
 
 
 @dataclass(frozen=True)
@@ -18,19 +19,37 @@ class PyBads(Peer):
 
     module = "pybads"
     title = "PyBADS"
+    revision = 2
 
     noisy: bool = True
 
-    def optimise(self, task: Task, objective: Objective) -> str:
+    def optimise(self, task: Task, objective: Objective) -> None:
+        """Its manual advises a plausible box that holds the minimum, and several starts."""
+        # At the default radius this is the whole box.
+        plausible = task.clip(task.start - OPEN_RADII), task.clip(task.start + OPEN_RADII)
+        start, record = task.start, math.inf
+        while True:
+            result = self._run_once(task, objective, start, plausible, math.isinf(record))
+            if result["fval"] < record:
+                record = result["fval"]
+                task.recommend(np.ravel(result["x"]))
+            if task.remaining < RESTART_CALLS * task.dim:
+                return
+            start = task.rng.uniform(*plausible)
+
+    def _run_once(
+        self, task: Task, objective: Objective, start: Array, box: tuple[Array, Array], first: bool
+    ) -> Any:
         from pybads import BADS
 
         def note_incumbent(x: Array, *_: Any) -> bool:
-            task.recommend(x.ravel())
+            if first:
+                task.recommend(x.ravel())
             return False
 
         options = {
             "uncertainty_handling": self.noisy,
-            "max_fun_evals": task.budget,
+            "max_fun_evals": task.remaining,
             # These only estimate the answer's value, so the search may have them instead.
             "noise_final_samples": 0,
             "random_seed": task.rng,
@@ -38,10 +57,4 @@ class PyBads(Peer):
             "display": "off",
             "show_tips": False,
         }
-        width = np.minimum(2 * PLAUSIBLE_RADII, task.upper - task.lower)
-        low = np.maximum(task.lower, np.minimum(task.start - width / 2, task.upper - width))
-        plausible = low, np.minimum(low + width, task.upper)
-        bads = BADS(objective, task.start, task.lower, task.upper, *plausible, options=options)
-        result = bads.optimize()
-        task.recommend(np.ravel(result["x"]))
-        return str(result["message"]).removeprefix("Optimization terminated: ").rstrip(".")
+        return BADS(objective, start, task.lower, task.upper, *box, options=options).optimize()

@@ -1,37 +1,41 @@
-"""Optuna's tree-structured Parzen estimator (Bergstra et al., 2011)."""
+"""Optuna's samplers: the Parzen estimator (Bergstra et al., 2011) and the Gaussian process."""
 
 import math
+import warnings
+from abc import abstractmethod
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from noisyopt_cli.core.solver import Search, Task
+from noisyopt_cli.solvers.peers.base import closed_box
 from noisyopt_cli.solvers.peers.extra import require
 from noisyopt_cli.solvers.peers.lattice import Lattice
 from noisyopt_cli.solvers.peers.means import Incumbent, OnMeans, means
 
-OPEN_RADII = 5.0  # from the start to an open side, since it needs a box
-
 
 @dataclass(frozen=True)
-class Tpe(OnMeans):
-    """Optuna's multivariate TPE, which samples where good calls were dense (peers extra)."""
+class OptunaPeer(OnMeans):
+    """A study whose first trial is the start, and whose answer is its best trial."""
 
     def __post_init__(self) -> None:
         require("optuna", "Optuna")
 
+    @abstractmethod
+    def sampler(self, seed: int) -> Any:
+        """What chooses the trials."""
+
     def search(self, task: Task) -> Search:
         from optuna.trial import TrialState
 
-        lower = np.where(np.isfinite(task.lower), task.lower, task.start - OPEN_RADII)
-        upper = np.where(np.isfinite(task.upper), task.upper, task.start + OPEN_RADII)
-        lattice, incumbent = Lattice(task, lower, upper), Incumbent(task)
+        lattice, incumbent = Lattice(task, *closed_box(task)), Incumbent(task)
         distributions = _distributions(lattice, task)
-        study = _new_study(int(task.rng.integers(2**32)))
+        study = _new_study(self.sampler(int(task.rng.integers(2**32))))
         study.enqueue_trial(dict(zip(distributions, lattice.start.tolist(), strict=True)))
         while True:
-            trial = study.ask(distributions)
+            with warnings.catch_warnings(action="ignore"):
+                trial = study.ask(distributions)
             x = np.array([trial.params[name] for name in distributions], dtype=float)
             point = lattice.to_solver(x)[None]
             if not task.domain.allows(point)[0]:
@@ -49,6 +53,32 @@ class Tpe(OnMeans):
             study.tell(trial, math.inf if math.isnan(value) else value)
 
 
+@dataclass(frozen=True)
+class Tpe(OptunaPeer):
+    """Optuna's multivariate TPE, which samples where good calls were dense (peers extra)."""
+
+    def sampler(self, seed: int) -> Any:
+        from optuna.samplers import TPESampler
+
+        return TPESampler(seed=seed, multivariate=True)
+
+
+@dataclass(frozen=True)
+class OptunaGp(OptunaPeer):
+    """Optuna's Gaussian process with log expected improvement (peers extra, and torch)."""
+
+    handles_noise = True
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require("torch", "PyTorch, which Optuna's GP sampler needs,", extra=None)
+
+    def sampler(self, seed: int) -> Any:
+        from optuna.samplers import GPSampler
+
+        return GPSampler(seed=seed)
+
+
 def _distributions(lattice: Lattice, task: Task) -> dict[str, Any]:
     from optuna.distributions import CategoricalDistribution, FloatDistribution, IntDistribution
 
@@ -63,12 +93,12 @@ def _distributions(lattice: Lattice, task: Task) -> dict[str, Any]:
     return distributions
 
 
-def _new_study(seed: int) -> Any:
+def _new_study(sampler: Any) -> Any:
     import optuna
 
     verbosity = optuna.logging.get_verbosity()
     optuna.logging.set_verbosity(optuna.logging.WARNING)
     try:
-        return optuna.create_study(sampler=optuna.samplers.TPESampler(seed=seed, multivariate=True))
+        return optuna.create_study(sampler=sampler)
     finally:
         optuna.logging.set_verbosity(verbosity)

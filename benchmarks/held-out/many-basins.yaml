@@ -1,0 +1,17 @@
+# BBOB functions with many basins at 200n calls, from a random start in [-4, 4]^n.
+replications: 1
+algorithms:
+  - auto
+  - py-bobyqa
+  - {name: pycma, label: pycma-restarts, options: {noisy: false, restarts: 9, tolfunrel: 0.1}}
+  - tpe
+  - pybads
+x-case: &case
+  name: bbob
+  variance: 0.01
+  function: [3, 15, 18, 21, 24]
+  budget: 200n
+  random_start: 2
+problems:
+  - {<<: *case, dim: [2, 3], instance: [3, 4, 5]}
+  - {<<: *case, dim: 5, instance: 3}

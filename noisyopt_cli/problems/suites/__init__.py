@@ -1,0 +1,1 @@
+"""Public test suites, through their makers' packages."""
