@@ -5,13 +5,13 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from stored import FLOOR
 
 from noisyopt_cli.core.streams import Streams
 from noisyopt_cli.numerics.arrays import Array
 from noisyopt_cli.problems.synthetic.placing import MINIMUM, TYPICAL_GAP
 from noisyopt_cli.problems.synthetic.problem import Synthetic
 
+FLOOR = 1e-8  # of a typical start's error; nobody profits from digits beyond these
 # One of each class.
 FUNCTIONS = ("funnel", "rosenbrock", "ellipsoid", "flat-valley", "ridge", "bound-face")
 
