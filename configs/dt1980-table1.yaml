@@ -26,3 +26,4 @@ algorithms:
   - name: bayes-rsm
     label: quasiconvex-correct
     options: {procedure: quasiconvex, arithmetic: correct}
+  - mads-rs                            # the control

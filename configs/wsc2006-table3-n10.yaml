@@ -6,3 +6,4 @@ problems:
 algorithms:
   - {name: noisy-uobyqa, label: printed noisy-uobyqa, options: {variant: printed}}
   - noisy-uobyqa
+  - mads-rs                            # the control, and the stand-in for NOMADm

@@ -1,5 +1,5 @@
 # Table 3 of Deng and Ferris (WSC 2006), n = 2. These runs are cheap, so there are more than the
-# paper's 10. mads-rs and spsa are stand-ins.
+# paper's 10. mads-rs and spsa are stand-ins, and mads-rs is also the control.
 seed: 0
 replications: 20
 problems:

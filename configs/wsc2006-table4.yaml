@@ -8,3 +8,4 @@ algorithms:
   - {name: noisy-uobyqa, label: printed noisy-uobyqa, options: {variant: printed}}
   - noisy-uobyqa
   - scatter-search
+  - mads-rs                            # the control

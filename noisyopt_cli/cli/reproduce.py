@@ -57,7 +57,7 @@ def reproduce(
     scheduler: flags.Scheduler = None,
 ) -> None:
     """Recompute a paper's tables, beside the published numbers."""
-    from noisyopt_cli.papers import catalog, files, layout, output, reproduction
+    from noisyopt_cli.papers import catalog, conclusion, files, layout, output, reproduction
     from noisyopt_cli.report.pages.plain import as_terminal
 
     workers = flags.workers(jobs, backend, scheduler)
@@ -78,7 +78,8 @@ def reproduce(
         own_folder = folder / paper.name if is_all else folder
         finished.append(reproduction.reproduce(paper, own_folder, settings))
         output.write_output(finished[-1], own_folder)
-        print(as_terminal(layout.brief_document(finished[-1])), end="\n\n", flush=True)
+        for document in (conclusion.conclusion_document, layout.brief_document):
+            print(as_terminal(document(finished[-1])), end="\n\n", flush=True)
     if is_all:
         files.write_comparison([entry for each in finished for entry in each.entries], folder)
     typer.echo(f"Results are in {folder}", err=True)

@@ -9,6 +9,7 @@ from typing import Any, Literal
 import yaml
 
 from noisyopt_cli.core.errors import InputError
+from noisyopt_cli.report.tables.agreement import AS_PRINTED, CONTROL
 
 PAPERS = ("wsc2006", "vnsp", "dt1980")
 
@@ -16,8 +17,7 @@ _HERE = Path(__file__).parent
 # A wheel carries its share of configs/ and results/ in `bundled`; a clone has the originals.
 DATA = _HERE / "bundled" if (_HERE / "bundled").is_dir() else _HERE.parents[1]
 
-AS_PRINTED = " as printed"  # ends the name of a printed method's column
-PRINTED_LABEL = "printed "  # begins its label in a config
+PRINTED_LABEL = "printed "  # begins the label of a printed method in a config
 
 Key = tuple[str, ...]
 
@@ -33,6 +33,7 @@ class Column:
     stand_in: bool = False
     beside: str = ""  # for a column of our own, the published one that it is set against
     is_printed: bool = False  # from the method as printed, which reproduces a cell only by a match
+    is_control: bool = False  # from an unrelated method, to show what agreement is worth
 
     def label(self, algorithm: str = "") -> str:
         """The label in a config of this column's variant of its algorithm, or of another."""
@@ -65,6 +66,9 @@ class Table:
     check_replications: dict[str, int] = field(default_factory=dict)  # fewer, by costly config
     on_request: bool = False  # too slow for the default reproduction, and without a reference
     deviations: list[Deviation] = field(default_factory=list)
+    main: bool = False  # shown first, and given a verdict as a whole
+    fitted: str = ""  # says which readings were chosen on this very table
+    derived: dict[str, str] = field(default_factory=dict)  # the row, by column, that gave a setting
 
     def published(self, key: Key, column: Column) -> str:
         """What the paper prints in a cell, or nothing."""
@@ -76,6 +80,10 @@ class Table:
             f"{name}={value}" if value[0].isdigit() or value == "inf" else value
             for name, value in zip(self.keys, key, strict=True)
         )
+
+    def is_derived(self, key: Key, column: Column) -> bool:
+        """Whether a setting was worked out from this cell, which then cannot test it."""
+        return self.derived.get(column.beside or column.name) == self.row_name(key)
 
     def cause(self, key: Key, column: Column) -> str:
         """Why a cell deviates, if it is on the list of known deviations."""
@@ -141,10 +149,17 @@ def _table(paper: str, number: str, entry: dict[str, Any], earlier: dict[str, Ta
     for problem, source in entry.get("best_of", {}).items():
         for key, cells in earlier[source].rows.items():
             rows[problem, *key] = dict.fromkeys(printed, min(cells.values(), key=float))
+    controls = [
+        Column(column.name + CONTROL, entry["control"], beside=column.name, is_control=True)
+        for column in columns
+        if "control" in entry
+        and column.statistic == "mean"
+        and not (column.stand_in or column.beside)
+    ]
     if "variants" in entry:
         columns = [variant for column in columns for variant in _variants(column)]
     return Table(
-        *(paper, number, entry["title"], entry["kind"], entry["keys"], columns, rows),
+        *(paper, number, entry["title"], entry["kind"], entry["keys"], columns + controls, rows),
         configs=[DATA / "configs" / f"{name}.yaml" for name in entry.get("configs", [])],
         stops=entry.get("stops", {}),
         remark=entry.get("remark", ""),
@@ -152,6 +167,9 @@ def _table(paper: str, number: str, entry: dict[str, Any], earlier: dict[str, Ta
             name: int(count) for name, count in entry.get("check_replications", {}).items()
         },
         on_request="on_request" in entry,
+        main="main" in entry,
+        fitted=entry.get("fitted", ""),
+        derived=entry.get("derived", {}),
     )
 
 

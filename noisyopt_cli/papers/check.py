@@ -16,13 +16,13 @@ from noisyopt_cli.papers.drift import cell_drift, column_drift
 from noisyopt_cli.papers.entries import Entry, Sample, is_difference
 from noisyopt_cli.papers.files import Reference, read_reference
 from noisyopt_cli.papers.reproduction import Reproduction
-from noisyopt_cli.papers.verdicts import OUTSIDE, Verdict, judge, summarise, ten_run_range
+from noisyopt_cli.papers.verdicts import OUTSIDE, judge, summarise, ten_run_range
+from noisyopt_cli.report.tables.agreement import JUDGED
 
 FALSE_DRIFT = 0.001  # for a whole paper: half is shared among its cells, half among its columns
 SUSPICION = 0.005  # a cell whose test gives less than this gets a second look
 SECOND_LOOK = 40  # runs in all
 EXACT_TOLERANCE = 1e-3
-JUDGED = (Verdict.MATCHES, Verdict.BETTER, Verdict.WORSE, Verdict.INCONCLUSIVE)
 
 logger = logging.getLogger(__name__)
 
@@ -40,7 +40,8 @@ def find_faults(reproduction: Reproduction, workers: Workers) -> list[str]:
 
     Doubtful cells get more runs, one after another until the first of them fails.
     """
-    reference, entries = read_reference(reproduction.paper.reference), reproduction.entries
+    reference = read_reference(reproduction.paper.reference)
+    entries = [entry for entry in reproduction.entries if not entry.column.is_control]
     sampled = [(entry, entry.sample) for entry in entries if entry.sample]
     exact = [entry for entry in entries if not entry.sample and entry.verdict in JUDGED]
     faults = [fault for entry in exact for fault in _exact_faults(entry, reference)]

@@ -28,9 +28,8 @@ vnsp:
     - columns: [SP(10) as printed, SP(100) as printed, SP(1000) as printed, SP(1000)]
       rows: [n=2 *]
       cause: >-
-        At n = 2 SP(N) ends at the exact optimum of its N samples, whose mean error is near 0.26/N
-        at every variance. No reading of the method can change that, and the paper's errors run
-        from 0.08/N to 0.98/N.
+        At n = 2 SP(N) ends at the exact optimum of its N samples, so no reading of the method can
+        change these cells. Table exact-sp solves them without a solver.
     - columns: [VNSP as printed, VNSP variance as printed, VNSP, SP(10) as printed, SP(10)]
       rows: [n=10 variance=0.01]
       cause: >-
@@ -53,6 +52,12 @@ vnsp:
       cause: >-
         At n = 10 the budget buys the improved SP(1000) only 20 of its 66 first points, so its error
         is that of a few steps along the axes.
+  exact-sp:
+    - columns: [mean error]
+      rows: ["*"]
+      cause: >-
+        These cells follow from eq. 4.1 alone, so the published ones that differ come from another
+        function, another measure of error, or runs that had not converged.
   large-budget:
     - columns: [SP(100) as printed, SP(1000) as printed]
       rows: ["*"]

@@ -58,6 +58,8 @@ def _entry(table: Table, key: Key, column: Column, runs: Runs) -> Entry:
         verdict = Verdict.STAND_IN
     elif _is_impossible(table, key, column):
         verdict = Verdict.IMPOSSIBLE
+    elif table.is_derived(key, column):
+        verdict = Verdict.DERIVED
     else:
         verdict = judge(published, low, high) if published else Verdict.ILLUSTRATIVE
     return Entry(

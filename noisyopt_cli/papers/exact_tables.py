@@ -54,8 +54,10 @@ def point_entries(table: Table, runs: Sequence[Runs]) -> Iterator[Entry]:
             x = tuple(json.loads(run["x"])) if run["status"] == "ok" else ()
             value = float(run["error"]) if x else math.nan  # every minimum is 0
             # The corrected arithmetic is not meant to reach the printed point.
-            by_value = judge(published, value, value)
-            verdict = by_value if column.beside else judge_point(published, point, value, x)
+            if column.beside and not column.is_control:
+                verdict = judge(published, value, value)
+            else:
+                verdict = judge_point(published, point, value, x)
             yield Entry(
                 *(table, key, column, published, value, verdict, value, value),
                 distance=float(run["distance"]),

@@ -74,7 +74,11 @@ def _descent(axes: Axes, comparison: Comparison) -> None:
 
 
 def _against_published(axes: Axes, comparison: Comparison) -> None:
-    columns = [column for column in comparison.table.columns if column.statistic == "mean"]
+    columns = [
+        each
+        for each in comparison.table.columns
+        if each.statistic == "mean" and not each.is_control
+    ]
     names = list(dict.fromkeys(column.beside or column.name for column in columns))
     doubled = {column.beside for column in columns if column.is_printed}
     for column in columns:

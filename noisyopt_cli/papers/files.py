@@ -1,22 +1,21 @@
 """The CSV files of a reproduction. Those that we committed are the reference of `--check`."""
 
 import csv
-import json
-import math
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from noisyopt_cli.numerics.arrays import Array
 from noisyopt_cli.papers.drift import coarse
-from noisyopt_cli.papers.entries import Entry
-from noisyopt_cli.report.tables.comparison import COLUMNS, COMPARISON_NAME
+from noisyopt_cli.papers.entries import DIGITS, Entry, comparison_frame
+from noisyopt_cli.report.tables.agreement import Agreement, Measure, agreements
+from noisyopt_cli.report.tables.comparison import COMPARISON_NAME
 
 ERRORS_NAME = "errors.csv"
-COMPARISON_COLUMNS = (*COLUMNS, "runs", "median", "distance", "published_x", "x", "note")
-DIGITS = 6
+AGREEMENT_NAME = "agreement.csv"
 
 Address = tuple[str, str, str]
 
@@ -29,8 +28,19 @@ class Reference(NamedTuple):
 
 
 def write_comparison(entries: Iterable[Entry], folder: Path) -> None:
-    """Write a row for every cell."""
-    _write(folder / COMPARISON_NAME, COMPARISON_COLUMNS, map(_comparison_row, entries))
+    """Write a row for every cell, and in another file the measures of each table."""
+    cells = comparison_frame(entries)
+    _write(folder / COMPARISON_NAME, list(cells.columns), cells.to_numpy().tolist())
+    agreement_frame(agreements(cells)).to_csv(
+        folder / AGREEMENT_NAME, index=False, float_format=f"%.{DIGITS}g", lineterminator="\n"
+    )
+
+
+def agreement_frame(parts: Iterable[Agreement]) -> pd.DataFrame:
+    """The rows of agreement.csv; the columns without a prefix are the printed method's."""
+    names = [start + name for start in ("", "control_", "improved_") for name in Measure._fields]
+    rows = [[*each[:4], *each.printed, *each.control, *each.improved] for each in parts]
+    return pd.DataFrame(rows, columns=[*Agreement._fields[:4], *names])
 
 
 def write_errors(entries: Iterable[Entry], folder: Path) -> None:
@@ -51,28 +61,6 @@ def read_reference(folder: Path) -> Reference:
         {address: float(text) for address, text in measured.items() if text},
         {address: np.array(text.split(), dtype=float) for address, text in errors.items()},
     )
-
-
-def _comparison_row(entry: Entry) -> list[str]:
-    errors = list(filter(math.isfinite, entry.sample.errors)) if entry.sample else []
-    note = entry.cause
-    if entry.column.stand_in:
-        note = f"{entry.column.algorithm} stands in for {entry.column.name}"
-    return [
-        *(entry.table.paper, *entry.address, entry.published),
-        *map(_figure, (entry.measured, entry.low, entry.high)),
-        entry.verdict,
-        str(len(errors)) if entry.sample else "",
-        _figure(float(np.median(errors))) if errors else "",
-        _figure(entry.distance),
-        json.dumps([float(value) for value in entry.published_x]) if entry.published_x else "",
-        json.dumps([float(_figure(value)) for value in entry.x]) if entry.x else "",
-        note,
-    ]
-
-
-def _figure(value: float) -> str:
-    return "" if math.isnan(value) else f"{value:.{DIGITS}g}"
 
 
 def _write(path: Path, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:

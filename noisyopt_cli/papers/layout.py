@@ -1,16 +1,17 @@
 """A reproduction in the paper's own layout, each cell as published, as printed, and improved."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from noisyopt_cli.papers.catalog import Key
 from noisyopt_cli.papers.entries import Entry
-from noisyopt_cli.papers.notes import table_notes
+from noisyopt_cli.papers.notes import agreement_notes, deviation_notes, table_notes
 from noisyopt_cli.papers.reproduction import Comparison, Reproduction
 from noisyopt_cli.papers.verdicts import Verdict
 from noisyopt_cli.report import document
 from noisyopt_cli.report.document import Document, Number
+from noisyopt_cli.report.tables.agreement import MEANING, agreement_table
 from noisyopt_cli.report.text import counted, format_interval, format_number
 
 SIGNS = {
@@ -19,6 +20,7 @@ SIGNS = {
     Verdict.WORSE: "<",
     Verdict.INCONCLUSIVE: "?",
     Verdict.IMPOSSIBLE: "!",
+    Verdict.DERIVED: "^",
     Verdict.STAND_IN: "~",
     Verdict.ILLUSTRATIVE: ":",
 }
@@ -26,17 +28,18 @@ ERROR_DIGITS, EXACT_DIGITS = 2, 4
 ABSENT = "-"
 
 Variants = Sequence[Sequence[Entry]]  # of one published column: as printed, if it is, then ours
-ColumnStyle = Callable[[Variants], list[tuple[str, list[str]]]]  # gives headings with their cells
 
 
 def brief_document(reproduction: Reproduction) -> Document:
     """For a terminal: a sign between the two figures gives the verdict."""
-    signs = ", ".join(f"{sign} {verdict}" for verdict, sign in SIGNS.items())
+    found = {entry.verdict for entry in reproduction.entries} | {Verdict.ILLUSTRATIVE}
+    signs = ", ".join(f"{sign} {verdict}" for verdict, sign in SIGNS.items() if verdict in found)
     legend = (
         "A cell is the paper's figure, then ours; of two, the first is from the method as printed "
         f"and the second from our improved one. The sign before each is its verdict: {signs}."
     )
-    return _document(reproduction, _signed, legend)
+    closing = "report.md adds each cell's range, the control's cells, and why cells differ."
+    return replace(_document(reproduction, legend, is_brief=True), notes=[closing])
 
 
 def full_document(reproduction: Reproduction) -> Document:
@@ -47,21 +50,30 @@ def full_document(reproduction: Reproduction) -> Document:
         "like ours. Cells without a verdict are illustrative. A method as printed reproduces only "
         "the cells that it matches."
     )
-    return _document(reproduction, _worded, legend)
+    return _document(reproduction, legend, is_brief=False)
 
 
-def _document(reproduction: Reproduction, style: ColumnStyle, legend: str) -> Document:
-    tables = [_table(comparison, style) for comparison in reproduction.comparisons]
-    lead = f"{reproduction.paper.citation} {legend}"
-    return Document(reproduction.paper.name, lead, [*tables, _verdict_counts(reproduction)])
+def _document(reproduction: Reproduction, legend: str, is_brief: bool) -> Document:
+    """The main tables come first, and the measure of a table before its cells."""
+    tables = []
+    for comparison in sorted(reproduction.comparisons, key=lambda each: not each.table.main):
+        if comparison.agreements:
+            title = f"Table {comparison.table.name}: {comparison.table.title}"
+            whole = agreement_table(title, comparison.agreements, "" if tables else MEANING)
+            tables.append(replace(whole, notes=[*whole.notes, *agreement_notes(comparison)]))
+        tables.append(_table(comparison, is_brief))
+    return Document("Tables", legend, [*tables, _verdict_counts(reproduction)])
 
 
-def _table(comparison: Comparison, style: ColumnStyle) -> document.Table:
+def _table(comparison: Comparison, is_brief: bool) -> document.Table:
     table = comparison.table
     entries = [line for entry in comparison.entries for line in _lines(entry)]
     keys: list[Key] = list(dict.fromkeys(entry.key for entry in entries))
     groups: dict[str, list[list[Entry]]] = {}
+    style = _signed if is_brief else _worded
     for column in table.columns:
+        if is_brief and column.is_control:
+            continue
         own = [entry for entry in entries if entry.column is column]
         groups.setdefault(column.beside if column.is_printed else column.name, []).append(own)
     headings, columns = zip(
@@ -72,12 +84,12 @@ def _table(comparison: Comparison, style: ColumnStyle) -> document.Table:
     ]
     key_names = [*table.keys, ""][: len(keys[0])]
     return document.Table(
-        f"Table {table.name}: {table.title}",
+        f"Table {table.name}" + (", cell by cell" if comparison.agreements else f": {table.title}"),
         [*key_names, *headings],
         rows,
         len(key_names),
-        caption=_caption(comparison),
-        notes=list(table_notes(comparison)),
+        caption="" if is_brief and table.main else _caption(comparison),
+        notes=[*table_notes(comparison), *([] if is_brief else deviation_notes(comparison))],
     )
 
 
@@ -93,7 +105,8 @@ def _lines(entry: Entry) -> Iterator[Entry]:
 def _ours(entry: Entry) -> str:
     if entry.column.field in ("evaluations", "replications") and entry.measured >= 0:
         return f"{entry.measured:.0f}"
-    return format_number(entry.measured, ERROR_DIGITS if entry.sample else EXACT_DIGITS) or ABSENT
+    is_error = entry.table.kind in ("errors", "exact-paths")
+    return format_number(entry.measured, ERROR_DIGITS if is_error else EXACT_DIGITS) or ABSENT
 
 
 def _published(column: Sequence[Entry]) -> list[str]:
@@ -122,7 +135,7 @@ def _worded(variants: Variants) -> list[tuple[str, list[str]]]:
 
 def _with_verdict(entry: Entry) -> str:
     words = [_ours(entry)]
-    if entry.sample:
+    if entry.sample or entry.low < entry.high:
         words.append(f"({format_interval(entry.low, entry.high, ERROR_DIGITS) or ABSENT})")
     if entry.verdict is not Verdict.ILLUSTRATIVE:
         words.append(f"**{entry.verdict}**" if entry.differs else entry.verdict)
@@ -141,6 +154,8 @@ def _verdict_counts(reproduction: Reproduction) -> document.Table:
     """A line for each table, or for each column of one whose columns are different methods."""
     counts: dict[tuple[str, str], Counter[Verdict]] = {}
     for entry in reproduction.entries:
+        if entry.column.is_control:
+            continue
         line = entry.table.name, entry.column.name if entry.column.algorithm else "all"
         counts.setdefault(line, Counter())[entry.verdict] += 1
     verdicts = [each for each in Verdict if any(count[each] for count in counts.values())]

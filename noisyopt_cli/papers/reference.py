@@ -9,7 +9,7 @@ from noisyopt_cli.papers.output import write_output
 from noisyopt_cli.papers.reproduction import Settings, reproduce
 
 RUNS = Path("runs/reference")
-RECORDED = ("comparison.csv", "errors.csv", "report.md", "figures/*.png")
+RECORDED = ("*.csv", "report.md", "figures/*.png")
 
 
 def record(settings: Settings) -> None:

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Literal
 
@@ -10,10 +11,11 @@ from noisyopt_cli.core.errors import InputError
 from noisyopt_cli.executors.workers import Workers
 from noisyopt_cli.experiment.config.loading import load_plan
 from noisyopt_cli.experiment.running.runner import Progress, run_plan
-from noisyopt_cli.papers import error_tables, exact_tables, trace_tables
+from noisyopt_cli.papers import error_tables, exact_paths, exact_tables, trace_tables
 from noisyopt_cli.papers.catalog import Paper, Table
-from noisyopt_cli.papers.entries import Entry
+from noisyopt_cli.papers.entries import Entry, comparison_frame
 from noisyopt_cli.papers.runs import Runs, load_runs
+from noisyopt_cli.report.tables.agreement import Agreement, agreements
 
 REFERENCE_RUNS = 20  # the most in a cell; a reference has twice the runs of its config
 
@@ -24,6 +26,7 @@ ENTRIES_BY_KIND: dict[str, Callable[[Table, Sequence[Runs]], Iterator[Entry]]] =
     "points-sampled": trace_tables.point_count_entries,
     "sample-paths": trace_tables.sample_path_entries,
     "replication-rule": exact_tables.rule_entries,
+    "exact-paths": exact_paths.exact_path_entries,
     "points": exact_tables.point_entries,
 }
 
@@ -51,6 +54,11 @@ class Comparison:
     table: Table
     entries: list[Entry]
     runs: list[Runs]
+
+    @cached_property
+    def agreements(self) -> list[Agreement]:
+        """The measure of the whole table and of its parts, if it has a control."""
+        return list(agreements(comparison_frame(self.entries)))
 
 
 @dataclass(frozen=True)
@@ -90,6 +98,11 @@ def _compare(table: Table, folder: Path, settings: Settings) -> Comparison:
     runs: list[Runs] = []
     for config in table.configs:
         plan = load_plan(config, _overrides(table, config, settings))
+        if table.kind == "errors":
+            shown = {column.label() for column in table.columns}
+            plan = replace(plan, algorithms=[one for one in plan.algorithms if one.label in shown])
+        if not plan.algorithms:
+            continue
         with settings.progress(plan.name) as progress:
             run_plan(plan, folder / plan.name, settings.workers, settings.fresh, progress)
         runs += load_runs(plan, folder / plan.name)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -27,18 +27,21 @@ class Runs:
     rows: "pd.DataFrame"
 
     def trace(self) -> Trace:
-        """The first run's trace, with a column for each stored coordinate: `x1`, `x2`."""
+        """The first run's trace."""
         stored = self.results.traces(self.cell.key).get(0)
         if stored is None:
             label, message = self.cell.algorithm.label, self.rows["message"].iloc[0]
             raise RunError(f"{self.results.name}: the run of {label} failed: {message}")
-        trace = {name: np.array(values, dtype=float) for name, values in stored.items()}
-        trace |= {
-            f"x{axis + 1}": values for axis, values in enumerate(trace.pop("x", np.empty(0)).T)
-        }
-        # The start carries no notes of the solver.
-        trace["iteration"] = np.nan_to_num(trace.get("iteration", np.zeros(1)))
-        return trace
+        return as_trace(stored)
+
+
+def as_trace(stored: dict[str, list[Any]]) -> Trace:
+    """A stored trace as arrays, with a column for each coordinate: `x1`, `x2`."""
+    trace = {name: np.array(values, dtype=float) for name, values in stored.items()}
+    trace |= {f"x{axis + 1}": values for axis, values in enumerate(trace.pop("x", np.empty(0)).T)}
+    # The start carries no notes of the solver.
+    trace["iteration"] = np.nan_to_num(trace.get("iteration", np.zeros(1)))
+    return trace
 
 
 def load_runs(plan: Plan, folder: Path) -> list[Runs]:

@@ -66,7 +66,7 @@ def _last_iteration(trace: Trace) -> int:
     return int(trace["iteration"][LAST])
 
 
-def _value(trace: Trace, field: str, iteration: int | None) -> float:
+def value_at(trace: Trace, field: str, iteration: int | None) -> float:
     """At the last step up to an iteration, or at the end; NaN if the run had ended before."""
     if iteration is None:
         return float(trace[field][LAST])
@@ -80,7 +80,7 @@ def _row(
 ) -> Iterator[Entry]:
     for column, trace in traces.items():
         measured, published = (
-            _value(trace, column.field, iteration),
+            value_at(trace, column.field, iteration),
             table.published(printed, column),
         )
         yield Entry(table, key, column, published, measured, Verdict.ILLUSTRATIVE)

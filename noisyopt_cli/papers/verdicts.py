@@ -22,6 +22,7 @@ class Verdict(StrEnum):
     WORSE = "worse"
     INCONCLUSIVE = "inconclusive"  # inside our range, but that is too wide to tell anything
     IMPOSSIBLE = "impossible"  # the published figure contradicts another: shown, not judged
+    DERIVED = "derived"  # a setting of ours was worked out from it: shown, not judged
     STAND_IN = "stand-in"  # the original program is not available: shown, not judged
     ILLUSTRATIVE = "illustrative"  # a single random run, or nothing published to judge by
 
@@ -41,10 +42,20 @@ def summarise(errors: Array, statistic: str) -> Array:
 
 def ten_run_range(errors: Array, statistic: str, outside: float = OUTSIDE) -> tuple[float, float]:
     """Where the statistic of 10 runs like ours would fall, by the bootstrap."""
-    rng = Streams().generator("bootstrap")
-    summaries = summarise(rng.choice(errors, (RESAMPLES, PUBLISHED_RUNS)), statistic)
-    low, high = np.quantile(summaries, [outside / 2, 1 - outside / 2])
+    low, high = np.quantile(_ten_runs(errors, statistic), [outside / 2, 1 - outside / 2])
     return float(low), float(high)
+
+
+def tail_probability(printed: str, errors: Array) -> float:
+    """The chance of a 10-run mean at least as far out as a printed one, on its side."""
+    means, rounding = _ten_runs(errors, "mean"), last_digit(printed) / 2
+    below, above = means <= float(printed) + rounding, means >= float(printed) - rounding
+    return float(min(below.mean(), above.mean()))
+
+
+def _ten_runs(errors: Array, statistic: str) -> Array:
+    rng = Streams().generator("bootstrap")
+    return summarise(rng.choice(errors, (RESAMPLES, PUBLISHED_RUNS)), statistic)
 
 
 def judge(printed: str, low: float, high: float) -> Verdict:

@@ -3,6 +3,7 @@
 import csv
 import json
 from dataclasses import replace
+from statistics import geometric_mean
 
 import numpy as np
 import pytest
@@ -141,11 +142,33 @@ def test_the_1980_table(reproduce, cells, tmp_path):
     outcome = reproduce("dt1980", "--check", "--seed", "5")
     assert outcome.exit_code == 0
     assert max(map(len, outcome.stdout.splitlines())) <= 80
-    assert len(cells()) == 30
+    assert len([key for key in cells() if "control" not in key[2]]) == 30
     cell = cells()["1", "bowl sigma=3", "fitted optimum"]
     assert cell["verdict"] == "matches"
     assert json.loads(cell["x"]) == pytest.approx([0.469, 0.711], abs=5e-4)
     assert "0.174 / 0.1714 matches" in (tmp_path / "out" / "report.md").read_text()
+
+
+def test_a_table_leads_with_its_measure_beside_the_controls(reproduce, cells, tmp_path):
+    shown = reproduce("dt1980").stdout
+    with (tmp_path / "out" / "agreement.csv").open() as file:
+        whole = next(csv.DictReader(file))
+    report = (tmp_path / "out" / "report.md").read_text()
+    names = ("minimum risk", "fitted optimum", "quasiconvex")
+    for ending, prefix in (("", ""), (" control", "control_")):
+        own = [cell for cell in cells().values() if cell["column"] in [n + ending for n in names]]
+        ratio = geometric_mean(float(cell["measured"]) / float(cell["published"]) for cell in own)
+        assert len(own) == int(whole["cells"]) == 15
+        assert float(whole[prefix + "ratio"]) == pytest.approx(ratio, rel=1e-5)
+        for text in (shown, report):
+            assert text.index(f"{ratio:#.3g} (") < text.index("quartic")
+
+
+def test_the_main_tables_come_first_after_the_verdict(reproduce, monkeypatch):
+    monkeypatch.setattr("noisyopt_cli.papers.output.draw_figures", lambda *_: [])
+    shown = reproduce("wsc2006", "--table", "2", "--table", "4", "--replications", "2").stdout
+    marks = ["Table 4: not reproduced", "ratio of control", "Table 4, cell by cell", "Table 2:"]
+    assert sorted(marks, key=shown.index) == marks
 
 
 def test_a_deterministic_cell_that_moves_fails_the_check(reproduce, monkeypatch):

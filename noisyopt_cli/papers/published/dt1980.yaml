@@ -8,6 +8,11 @@ tables:
     title: Value and point after at most 20 evaluations
     kind: points
     configs: [dt1980-table1]
+    main: true
+    control: mads-rs
+    fitted: >-
+      Table 1 is no independent test: the doubled cross term and the root in eq. 6 were inferred
+      from it.
     keys: [function]
     columns:
       - {name: minimum risk, algorithm: minimum-risk-published}

@@ -68,7 +68,14 @@ tables:
       - vnsp-table3-n10-sp10
       - vnsp-table3-n10-sp100
       - vnsp-table3-n10-sp1000
-    check_replications: {vnsp-table3-n10: 10, vnsp-table3-n10-sp10: 10}
+      - vnsp-table3-control
+    check_replications: {vnsp-table3-n10: 10, vnsp-table3-n10-sp10: 10, vnsp-table3-control: 3}
+    main: true
+    control: spsa
+    derived: {VNSP: n=2 variance=0.01}
+    fitted: >-
+      The paper states no budget for n = 2. Ours, 200,000, was derived from VNSP's error at variance
+      0.01, so that cell is not counted.
     variants: true
     keys: [n, variance]
     columns:
@@ -89,6 +96,26 @@ tables:
       most 10 m^2, which four published variances exceed; they may be standard deviations. At
       n = 10, SP(N) as printed has the 20,000 / N iterations that the text gives it, after its
       first 66 points; the improved one pays for those out of 20,000 calls.
+  exact-sp:
+    title: Mean error of SP(N) at n = 2, solved exactly on 4,000 paths
+    kind: exact-paths
+    keys: [variance, N]
+    columns:
+      - {name: mean error}
+      - {name: tail probability}
+    rows:  # those of Table 3
+      - [0.01, 10, 0.035, ""]
+      - [0.01, 100, 0.0045, ""]
+      - [0.01, 1000, 7.9e-5, ""]
+      - [0.1, 10, 0.079, ""]
+      - [0.1, 100, 0.0067, ""]
+      - [0.1, 1000, 4.2e-4, ""]
+      - [1, 10, 0.098, ""]
+      - [1, 100, 0.0088, ""]
+      - [1, 1000, 8.9e-4, ""]
+    remark: >-
+      No solver is run, and the paths are the same on every seed. The tail probability is the chance
+      that ten paths give a mean as far out as Table 3's, on its side; 0 is below 1 in 40,000.
   large-budget:
     title: Mean error with 2,000,000 calls, from the text
     kind: errors

@@ -1,5 +1,6 @@
 # Numbers keep the digits that were printed, since those give their rounding. With `variants`, each
-# column but a stand-in is filled twice: by the method as printed, and by ours.
+# column but a stand-in is filled twice: by the method as printed, and by ours. A `control` is
+# an unrelated algorithm of the configs, which is set against each of the paper's own methods.
 citation: >-
   G. Deng and M. C. Ferris, "Adaptation of the UOBYQA algorithm for noisy functions", Proceedings
   of the 2006 Winter Simulation Conference, pages 312-319.
@@ -51,6 +52,11 @@ tables:
     kind: errors
     configs: [wsc2006-table3-n2, wsc2006-table3-n10, wsc2006-table3-n10-stand-ins]
     check_replications: {wsc2006-table3-n10: 6}
+    main: true
+    control: mads-rs
+    fitted: >-
+      Table 3 is no independent test: the rule for the radius and the batch of 10, which the paper
+      does not give, were chosen on it.
     variants: true
     keys: [n, variance, budget]
     columns:
@@ -89,6 +95,8 @@ tables:
     title: Mean gap to the best profit of the pricing model
     kind: errors
     configs: [wsc2006-table4]
+    main: true
+    control: mads-rs
     variants: true
     keys: [M, variance, budget]
     columns:

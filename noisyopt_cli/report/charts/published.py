@@ -9,6 +9,7 @@ from matplotlib.lines import Line2D
 from noisyopt_cli.numerics.arrays import IntArray
 from noisyopt_cli.report.charts.gallery import Chart, Gallery, drawable, left_out
 from noisyopt_cli.report.charts.style import COLOURS, WIDTH, add_legend, figure_text, new_figure
+from noisyopt_cli.report.tables.agreement import CONTROL
 from noisyopt_cli.report.tables.comparison import NUMBERS, published_tables, to_number
 
 MOST_CHARTS = 16
@@ -28,6 +29,8 @@ TEXT = "Each published value is a black tick; ours is a mark with its interval."
 def published_gallery(comparison: pd.DataFrame) -> Gallery:
     """A figure for each published table with numbers on both sides."""
     tables: list[tuple[str, pd.DataFrame]] = []
+    is_control = comparison["column"].str.endswith(CONTROL)
+    comparison = comparison[~is_control]
     for title, cells in published_tables(comparison):
         numbers = drawable(cells[list(NUMBERS)].map(to_number))
         both = np.isfinite(numbers[:, :2]).all(axis=1)
@@ -42,6 +45,8 @@ def published_gallery(comparison: pd.DataFrame) -> Gallery:
         omissions.append(f"A figure shows the first {MOST_CELLS} values of its table.")
     if sum(len(cells) for _, cells in tables) < len(comparison):
         omissions.append("Values that lack a published or a measured number are not drawn.")
+    if is_control.any():
+        omissions.append("The control is in the tables only.")
     return Gallery("Figures", TEXT, charts, omissions)
 
 

@@ -1,0 +1,72 @@
+"""The measure of each main table on several seeds, for the printed methods and the control."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+
+from noisyopt_cli.executors.workers import Workers
+from noisyopt_cli.papers.catalog import PAPERS, Paper, choose
+from noisyopt_cli.papers.entries import comparison_frame
+from noisyopt_cli.papers.evidence import RESULTS
+from noisyopt_cli.papers.files import agreement_frame
+from noisyopt_cli.papers.reproduction import Settings, reproduce
+from noisyopt_cli.report.tables.agreement import agreements
+
+SEEDS = (0, 1, 2, 3)
+RUNS = Path("runs/seeds")
+
+
+def printed_and_control(paper: Paper) -> Paper:
+    """The main tables, without the columns that say nothing about reproducing them."""
+    tables = [
+        replace(
+            table, columns=[each for each in table.columns if each.is_printed or each.is_control]
+        )
+        if table.kind == "errors"
+        else table
+        for table in paper.tables
+        if table.main
+    ]
+    return replace(paper, tables=tables)
+
+
+def over_seeds(comparisons: dict[int, pd.DataFrame]) -> pd.DataFrame:
+    """The measures on each seed, then those of the cells' means over all seeds.
+
+    A pooled line has the mean number of matches, as each seed's cells are judged on their own.
+    """
+    each = pd.concat(
+        agreement_frame(agreements(cells)).assign(seed=str(seed))
+        for seed, cells in comparisons.items()
+    )
+    means = sum(pd.to_numeric(cells["measured"]) for cells in comparisons.values())
+    cells = next(iter(comparisons.values())).assign(measured=means / len(comparisons))
+    pooled = agreement_frame(agreements(cells)).assign(seed="pooled")
+    for name in ("matches", "control_matches"):
+        pooled[name] = each[name].groupby(level=0).mean()
+    names = [name for name in each.columns if name != "seed" and not name.startswith("improved")]
+    return pd.concat([each, pooled])[["seed", *names]]
+
+
+def _comparison(seed: int, workers: Workers) -> pd.DataFrame:
+    entries = []
+    for paper in map(printed_and_control, choose(PAPERS, [])):
+        folder = RUNS / str(seed) / paper.name
+        reproduction = reproduce(paper, folder, Settings(workers, seed))
+        if reproduction.failed_folders:
+            raise SystemExit(f"runs failed in {folder}")
+        entries += reproduction.entries
+    return comparison_frame(entries)
+
+
+def record(workers: Workers) -> None:
+    """Run what is not yet stored, and write seeds.csv."""
+    table = over_seeds({seed: _comparison(seed, workers) for seed in SEEDS})
+    RESULTS.mkdir(parents=True, exist_ok=True)
+    table.to_csv(RESULTS / "seeds.csv", index=False, float_format="%.4g")
+    print(table.to_string(index=False, float_format="{:.3g}".format))
+
+
+if __name__ == "__main__":
+    record(Workers())
