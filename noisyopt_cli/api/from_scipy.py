@@ -1,7 +1,9 @@
 """What `scipy.optimize.minimize` passes to a custom method, in our terms."""
 
+import difflib
 import functools
 import inspect
+import logging
 from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
@@ -12,20 +14,33 @@ from noisyopt_cli.study.loop import Callback
 
 BUDGETS = ("maxfev", "maxfun", "maxiter")  # COBYLA's `maxiter` counts calls too
 RADII = ("rhobeg", "initial_tr_radius")
+# The other options of SciPy's methods. They steer those methods, and mean nothing to ours.
 IGNORED = (
     *("hess", "hessp", "eps", "finite_diff_rel_step", "return_all", "adaptive", "iprint"),
     *("tol", "xtol", "ftol", "gtol", "xatol", "fatol", "catol", "final_tr_radius", "verbose"),
+    *("xrtol", "initial_simplex", "direc", "norm", "c1", "c2", "hess_inv0", "maxcor", "maxls"),
+    *("scale", "offset", "mesg_num", "maxCGit", "eta", "stepmx", "accuracy", "minfev", "rescale"),
+    *("f_target", "feasibility_tol", "barrier_tol", "sparse_jacobian", "factorization_method"),
+    *("initial_constr_penalty", "initial_barrier_parameter", "initial_barrier_tolerance"),
+    *("initial_trust_radius", "max_trust_radius", "inexact", "subproblem_maxiter"),
 )
+
+logger = logging.getLogger(__name__)
 
 
 class FromScipy:
     """The keywords that are SciPy's and not ours."""
 
     def __init__(self, keywords: Mapping[str, Any], ours: Collection[str]) -> None:
-        for name in keywords.keys() - {*BUDGETS, *RADII, *IGNORED, "jac", "disp"}:
-            raise InputError(f"unknown argument {name!r}; {suggestion(name, ours)}")
         self._keywords = keywords
         self.is_caller = "hessp" in keywords  # SciPy always passes it
+        for name in sorted(keywords.keys() - {*BUDGETS, *RADII, *IGNORED, "jac", "disp"}):
+            # SciPy asks a method to put up with options that it may add later.
+            if not self.is_caller or difflib.get_close_matches(name, [*ours, *BUDGETS], cutoff=0.8):
+                raise InputError(
+                    f"unknown argument {name!r}; {suggestion(name, [*ours, *BUDGETS])}"
+                )
+            logger.warning("the option %r is unknown, and is ignored", name)
         self.budget, self.radius = self._first(BUDGETS), self._first(RADII)
         self.displays = bool(keywords.get("disp"))
 

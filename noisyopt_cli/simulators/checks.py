@@ -15,7 +15,7 @@ from noisyopt_cli.core.replies import implied_objective
 from noisyopt_cli.simulators.command import Program
 from noisyopt_cli.simulators.named_files import is_script
 from noisyopt_cli.simulators.output.logs import compile_pattern
-from noisyopt_cli.simulators.placeholders import WHOLE_SPECS, variable_placeholders
+from noisyopt_cli.simulators.placeholders import variable_placeholders
 from noisyopt_cli.simulators.simulator import Simulator, as_list
 from noisyopt_cli.simulators.templates import Copy
 
@@ -58,7 +58,9 @@ def check_output_keys(simulator: Simulator) -> None:
         if control := re.search(r"[\a\b]", pattern):
             causes[f"metrics.{name}"] = f"holds {control[0]!r}; put a pattern in single quotes"
     if simulator.metrics:
-        if unknown := [name for name in simulator.terms if name not in simulator.metrics]:
+        formula = simulator.space.objective
+        needed = formula.metrics if formula else simulator.terms
+        if unknown := [name for name in needed if name not in simulator.metrics]:
             causes["objective"] = "; ".join(
                 f"{name!r} is not among the `metrics`; {suggestion(name, simulator.metrics)}"
                 for name in unknown
@@ -85,7 +87,7 @@ def check_placeholders(simulator: Simulator, program: Program, values: dict[str,
         program.arguments(trial)
         program.output(trial)
         program.deck.filled(trial)
-    space, used = simulator.space, program.placeholders()
+    space, used = simulator.space, {field.name for field in program.fields()}
     warnings, unreached = [], []
     for index, label in enumerate(space.labels):
         own = [
@@ -93,17 +95,13 @@ def check_placeholders(simulator: Simulator, program: Program, values: dict[str,
             for name in (*variable_placeholders(index, simulator.names), "x")
             if name == label or name not in (*simulator.names, *simulator.parameters)
         ]
-        specs = {spec for name, spec in used if name in own}
-        if space.lower[index] == space.upper[index]:
+        derived = [name for name in space.derived.texts if index in space.derived.columns(name)]
+        if space.lower[index] == space.upper[index] or not used.isdisjoint([*own, *derived]):
             continue
-        if not specs and _is_constrained(label, simulator):
+        if any(_is_constrained(name, simulator) for name in (label, *derived)):
             warnings.append(f"{label} reaches no placeholder, so only the constraints see it")
-        elif not specs:
+        else:
             unreached.append(label)
-        elif any(spec.endswith(WHOLE_SPECS) for spec in specs) and isinstance(
-            values[f"x[{index}]"], float
-        ):
-            warnings.append(f"its format rounds {label}; the search does better with type: integer")
     if unreached:
         raise InputError(_unreached(unreached, simulator, program))
     return warnings

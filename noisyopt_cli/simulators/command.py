@@ -1,6 +1,7 @@
 """An executable as a simulator: one call, from its folder and arguments to its reply."""
 
 import errno
+import itertools
 import math
 import os
 import shlex
@@ -15,7 +16,7 @@ from typing import Any, BinaryIO, NamedTuple
 from noisyopt_cli.core.replies import Reply
 from noisyopt_cli.simulators.output.logs import last_lines
 from noisyopt_cli.simulators.output.reading import read_reply
-from noisyopt_cli.simulators.placeholders import Placeholders
+from noisyopt_cli.simulators.placeholders import Field, Placeholders
 from noisyopt_cli.simulators.sources import LARGEST_SHIPPED_FILE, Sources
 from noisyopt_cli.simulators.templates import Copy, Deck
 
@@ -45,8 +46,12 @@ class Program:
 
     def placeholders(self) -> set[tuple[str, str]]:
         """The name and the format spec of each that the program gets."""
+        return {(field.name, field.spec) for field in self.fields()}
+
+    def fields(self) -> list[Field]:
+        """The placeholders of the command, then those of the templates."""
         found = map(self._placeholders.find, self._command.arguments)
-        return self.deck.placeholders().union(*found)
+        return [*itertools.chain(*found), *self.deck.fields()]
 
     def arguments(self, values: Mapping[str, Any]) -> list[str]:
         """The command line of one call."""

@@ -7,6 +7,7 @@ from pathlib import Path
 from noisyopt_cli.core.errors import InputError
 from noisyopt_cli.core.slips import Slips
 from noisyopt_cli.simulators import checks
+from noisyopt_cli.simulators.format_checks import check_formats
 from noisyopt_cli.simulators.problem import UserProblem
 from noisyopt_cli.simulators.simulator import Simulator, as_list
 from noisyopt_cli.simulators.sources import SourceFile, Sources, referenced_files
@@ -50,7 +51,10 @@ def locate(simulator: Simulator, folder: Path) -> UserProblem:
                 checks.check_limits(simulator)
         if simulator.command and "templates" not in slips.causes:
             with slips.caught("command"):
-                warnings = checks.check_placeholders(simulator, problem.program(), values)
+                program = problem.program()
+                warnings = checks.check_placeholders(simulator, program, values)
+                space, fields = simulator.space, program.fields()
+                warnings += check_formats(space, fields, problem.placeholder_values)
                 problem = replace(problem, warnings=warnings)
     slips.raise_any()
     return replace(problem, sources=Sources(folder, tuple(files.values())))

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from decimal import Decimal
 from functools import cache
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from noisyopt_cli.core.errors import InputError, suggestion
 
@@ -28,6 +28,21 @@ class Spelt(str):
         spelt = super().__new__(cls, text)
         spelt.value = value
         return spelt
+
+
+class Field(NamedTuple):
+    """One use of a placeholder."""
+
+    name: str
+    spec: str
+    file: str = ""  # the template; empty in the command
+    abuts: bool = False  # it touches another placeholder, as in a deck of fixed columns
+
+    @property
+    def where(self) -> str:
+        """How a message names it."""
+        written = f"{{{self.name}:{self.spec}}}" if self.spec else f"{{{self.name}}}"
+        return f"{written} in {self.file}" if self.file else written
 
 
 def as_read(value: Any) -> Any:
@@ -79,10 +94,12 @@ class Placeholders:
         """Whether filling can change this text."""
         return bool(self._pattern.search(text))
 
-    def find(self, text: str) -> list[tuple[str, str]]:
-        """The name and the format spec of each."""
-        found = self._pattern.finditer(text)
-        return [self._parts(match) for match in found if not match["escaped"]]
+    def find(self, text: str, file: str = "") -> list[Field]:
+        """Each that the text holds, once."""
+        found = [match for match in self._pattern.finditer(text) if not match["escaped"]]
+        joints = {match.start() for match in found} & {match.end() for match in found}
+        fields = (Field(*self._parts(m), file, not joints.isdisjoint(m.span())) for m in found)
+        return list(dict.fromkeys(fields))
 
     def fill(self, text: str, values: Mapping[str, Any]) -> str:
         """The text of one call."""
@@ -91,7 +108,7 @@ class Placeholders:
             if match["escaped"]:
                 return match["escaped"]
             name, spec = self._parts(match)
-            return _formatted(values[name], name, spec)
+            return formatted(values[name], name, spec)
 
         return self._pattern.sub(replace, text)
 
@@ -102,7 +119,7 @@ class Placeholders:
             match = self._pattern.fullmatch(argument)
             if match and isinstance(values.get(match["name"]), tuple):
                 name, spec = self._parts(match)
-                filled += [_formatted(each, name, spec) for each in values[name]]
+                filled += [formatted(each, name, spec) for each in values[name]]
             else:
                 filled.append(self.fill(argument, values))
         return filled
@@ -129,9 +146,10 @@ def _pattern(names: frozenset[str], deck: bool) -> re.Pattern[str]:
     )
 
 
-def _formatted(value: Any, name: str, spec: str) -> str:
+def formatted(value: Any, name: str, spec: str) -> str:
+    """The text that a placeholder becomes."""
     if isinstance(value, tuple):
-        return ",".join(_formatted(each, name, spec) for each in value)
+        return ",".join(formatted(each, name, spec) for each in value)
     if not spec:
         return _exact_text(value)
     if isinstance(value, Spelt) and spec[-1] not in "s0123456789":

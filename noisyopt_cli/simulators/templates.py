@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from noisyopt_cli.core.errors import InputError
-from noisyopt_cli.simulators.placeholders import Placeholders
+from noisyopt_cli.simulators.placeholders import Field, Placeholders
 
 MAX_FILES = 10_000
 SNIFFED_BYTES = 8192
@@ -100,9 +100,10 @@ class Deck:
             if text and self._placeholders.occur_in(text.text):
                 self._texts[target] = text
 
-    def placeholders(self) -> set[tuple[str, str]]:
-        """The name and the format spec of each that is used."""
-        return {each for text, _ in self._texts.values() for each in self._placeholders.find(text)}
+    def fields(self) -> list[Field]:
+        """The placeholders that are used."""
+        texts = self._texts.items()
+        return [field for name, (text, _) in texts for field in self._placeholders.find(text, name)]
 
     def text(self) -> str:
         """The text of the smaller files, to look for a misspelt placeholder in."""

@@ -52,7 +52,7 @@ EITHER_OR = (
     "by it: for a <= 0 or b <= 0, write (1 - side) * a + side * b <= 0"
 )
 SPELLINGS = {"**": "^", "=": "==", "≤": "<=", "≥": ">=", "\N{MINUS SIGN}": "-"}
-SPELLINGS |= {"\N{MULTIPLICATION SIGN}": "*", "·": "*"}
+SPELLINGS |= {"\N{MULTIPLICATION SIGN}": "*", "\N{EN DASH}": "-", "·": "*"}
 TOKEN = re.compile(
     r"""(?P<number>(?:[0-9]+(?:_[0-9]+)*\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
       | (?P<name>[^\W\d]\w*(?:\.\w+|\[\s*-?[0-9]+\s*\])*)

@@ -86,8 +86,16 @@ def _variable(keys: Any) -> Any:
         return keys
     if not isinstance(keys.get("choices"), list):
         return as_read(keys)
+    choices = list(map(_choice, keys["choices"]))
+    numbers = [as_read(each) for each in choices if isinstance(as_read(each), float)]
+    if len(set(numbers)) < len(numbers):  # versions, such as 3.1 and 3.10
+        return keys | _as_text({key: keys[key] for key in ("x0", "choices") if key in keys})
     start = {"x0": _choice(keys["x0"])} if "x0" in keys else {}
-    return keys | start | {"choices": list(map(_choice, keys["choices"]))}
+    return keys | start | {"choices": choices}
+
+
+def _as_text(keys: dict[str, Any]) -> dict[str, Any]:
+    return {k: list(map(str, v)) if isinstance(v, list) else str(v) for k, v in keys.items()}
 
 
 def _out_of_range(value: Any, key: str) -> Iterator[tuple[str, str]]:

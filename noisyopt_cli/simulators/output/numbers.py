@@ -8,7 +8,7 @@ from noisyopt_cli.core.numerals import Notation, is_bracketed, read_number, read
 
 PRINTED = Notation.WORD | Notation.D_EXPONENT | Notation.BARE_EXPONENT
 CAPTURED = PRINTED | Notation.COMMA_GROUPS | Notation.SCALE
-IN_TABLES = PRINTED | Notation.COMMA_GROUPS | Notation.DECIMAL_COMMA
+IN_TABLES = PRINTED | Notation.COMMA_GROUPS | Notation.OTHER_GROUPS | Notation.DECIMAL_COMMA
 
 
 def read_printed(text: str) -> float | None:
