@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 CSV_COLUMNS = (
     *("problem", "dim", "variance", "budget", "algorithm", "replication", "status"),
     *("evaluations", "error", "distance", "estimate", "stderr", "x"),
-    *("settings", "failures", "stop", "message"),
+    *("settings", "failures", "stop", "message", "solver_seconds"),
 )
 _RUN_COLUMNS = (
     *("replication", "status", "stop", "message", "evaluations", "failures", "error"),
@@ -34,7 +34,7 @@ class Results:
     """The runs of the config that was last run into a folder.
 
     `runs` has a row a stored run, in the config's order: the columns of runs.csv, and `case`
-    (the number of its problem setting), `cell`, `start_error`, `solver_seconds` and `details`.
+    (the number of its problem setting), `cell`, `start_error` and `details`.
     `x`, `settings` and `details` are JSON text. `cases[number]` holds the `name` and `options` of
     a built-in problem (None for a user's), and `maximize`.
     """

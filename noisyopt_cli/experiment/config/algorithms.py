@@ -30,7 +30,8 @@ from noisyopt_cli.simulators.sources import (
     referenced_files,
     split_reference,
 )
-from noisyopt_cli.solvers.catalog import solver_class
+from noisyopt_cli.solvers.catalog import make_solver
+from noisyopt_cli.solvers.peers.function import FunctionSolver
 from noisyopt_cli.solvers.staged import Staged
 
 
@@ -59,7 +60,7 @@ class UserSolver(Solver):
         return self._load().minimum_budget(dim)
 
     def _load(self) -> Solver:
-        return build(_user_class(self.reference, local_folder(self.sources)), self.options)
+        return make_solver(_users_method(self.reference, local_folder(self.sources)), self.options)
 
 
 @dataclass(frozen=True)
@@ -77,16 +78,16 @@ def algorithms_of(entry: dict[str, Any], folder: Path) -> Iterator[Algorithm]:
 
 
 def _algorithms(entry: AlgorithmEntry, folder: Path) -> Iterator[Algorithm]:
-    name, kind, sources = _find(entry, folder)
+    name, method, sources = _find(entry, folder)
     options = entry.options or {}
     for single in sweep(options, options):
-        try:
-            solver = build(kind, single)
-        except OptionError as error:
-            causes = {f"options.{key}": cause for key, cause in error.causes.items()}
-            raise OptionError(causes) from None
-        every_option = {key: getattr(solver, key) for key in option_names(kind)}
-        fingerprint = digest(name, kind.revision, changed_options(solver), sources.checksums)
+        solver = _made(method, single, "python" if entry.python else "name")
+        if isinstance(solver, FunctionSolver):
+            every_option, changed = single, {"function": entry.python, "options": single}
+        else:
+            every_option = {key: getattr(solver, key) for key in option_names(type(solver))}
+            changed = changed_options(solver)
+        fingerprint = digest(name, solver.revision, changed, sources.checksums)
         if entry.python:
             solver = UserSolver(entry.python, sources, single)
         shown = swept_keys(options, options) if entry.label else options
@@ -95,28 +96,40 @@ def _algorithms(entry: AlgorithmEntry, folder: Path) -> Iterator[Algorithm]:
         yield _after_opening(algorithm, entry, folder) if entry.start_with else algorithm
 
 
-def _find(entry: AlgorithmEntry, folder: Path) -> tuple[str, type[Solver], Sources]:
+def _made(method: object, options: dict[str, Any], key: str) -> Solver:
+    try:
+        return make_solver(method, options)
+    except OptionError as error:
+        causes = {f"options.{option}": cause for option, cause in error.causes.items()}
+        raise OptionError(causes) from None
+    except InputError as error:
+        raise OptionError({key: str(error)}) from None
+
+
+def _find(entry: AlgorithmEntry, folder: Path) -> tuple[str, object, Sources]:
     if entry.python:
         with blamed_on("python"):
             sources = Sources.gather(folder, referenced_files(entry.python, folder))
             name = entry.name or split_reference(entry.python)[1]
-            return name, _user_class(entry.python, folder), sources
+            return name, _users_method(entry.python, folder), sources
     if not entry.name:
         raise InputError("an algorithm needs a `name` or `python`")
-    with blamed_on("name"):
-        return canonical_name(entry.name), solver_class(entry.name), Sources(folder)
+    return canonical_name(entry.name), entry.name, Sources(folder)
 
 
-def _user_class(reference: str, folder: Path) -> type[Solver]:
+def _users_method(reference: str, folder: Path) -> object:
     try:
-        kind = load_reference(reference, folder)
+        method = load_reference(reference, folder)
     except InputError:
         raise
     except Exception as error:
         raise InputError(f"cannot load the solver: {users_traceback(error)}") from None
-    if not (isinstance(kind, type) and issubclass(kind, Solver)) or kind.__abstractmethods__:
-        raise InputError(f"{reference} should be a subclass of noisyopt_cli.Solver with a `search`")
-    return kind
+    if not callable(method):
+        raise InputError(
+            f"{reference} should be a subclass of noisyopt_cli.Solver with a `search`, "
+            "or a function solve(fun, x0)"
+        )
+    return method
 
 
 def _after_opening(second: Algorithm, entry: AlgorithmEntry, folder: Path) -> Algorithm:

@@ -28,12 +28,20 @@ TEXT = (
     "solved within a budget. A performance profile shows the share solved within a factor of the "
     "fewest evaluations that any algorithm drawn needed in the same replication. Higher is better."
 )
+NO_OPTIMUM = (
+    "Where no optimum is known, the error is the gap to the best feasible answer that any "
+    "algorithm gave in the same replication."
+)
+NO_CHECKPOINTS = (
+    "Some runs were scored only at their end, so the worst answer stands in for the start; "
+    "set scoring.checkpoints in the config to score the start and the way from it."
+)
 
 
 def profile_gallery(selection: Selection) -> Gallery:
-    """Both profiles at each tolerance, over the problem settings with a known optimum."""
+    """Both profiles at each tolerance."""
     summary, algorithms = selection.summary, selection.algorithms
-    rows = [row for row in summary.rows if row.measure == "error"]
+    rows = [row for row in summary.rows if row.measure]
     chosen = spread(rows, MOST_TRACES // (FEWEST_REPLICATIONS * len(algorithms)))
     affordable = MOST_TRACES // (max(len(chosen), 1) * len(algorithms))
     replications = min(summary.results.replications, affordable)
@@ -53,10 +61,14 @@ def profile_gallery(selection: Selection) -> Gallery:
         *left_out(replications, summary.results.replications, "replications"),
     ]
     if len(rows) < len(summary.rows):
-        omissions.append("Profiles need a known optimum and a successful run.")
+        omissions.append("Profiles need a successful run.")
     if len(found) < len(chosen) * replications:
         omissions.append("Replications that some algorithm has not run yet are left out.")
-    text = f"{TEXT} Shares are of {counted(len(found), 'run')} of each algorithm."
+    unknown = [row for row in chosen if row.measure == "estimate"]
+    if not all(_start_is_scored(selection, row) for row in chosen):
+        omissions.append(NO_CHECKPOINTS)
+    shares = f"Shares are of {counted(len(found), 'run')} of each algorithm."
+    text = " ".join([TEXT, *([NO_OPTIMUM] if unknown else []), shares])
     return Gallery("Profiles", text, charts, omissions)
 
 
@@ -79,13 +91,43 @@ def _costs(selection: Selection, row: Row, replications: int) -> Iterator[Array]
     """For each replication that all have run, the costs by tolerance and algorithm."""
     traces = selection.traces(row, replications)
     for replication in np.flatnonzero(row.stored[selection.algorithms, :replications].all(axis=0)):
-        runs = [traces.get(each, {}).get(int(replication)) for each in selection.algorithms]
+        runs = [
+            (trace := traces.get(each, {}).get(int(replication)))
+            and _with_errors(trace, row, each, int(replication))
+            for each in selection.algorithms
+        ]
         yield np.array(
             [
                 [cost_to_solve(run, tolerance) if run else math.inf for run in runs]
                 for tolerance in TOLERANCES
             ]
         )
+
+
+def _with_errors(trace: Trace, row: Row, algorithm: int, replication: int) -> Trace | None:
+    """A run's scored steps, with errors; None for an estimated answer that is infeasible."""
+    scores = row.scores[:, replication]
+    if row.measure == "error":
+        errors, worst = np.array(trace["error"], dtype=float), np.nanmax(scores)
+    else:
+        feasible = row.feasible[:, replication] != 0
+        if not feasible[algorithm]:
+            return None
+        sign = -1 if row.better == "higher" else 1
+        best = np.nanmin(sign * scores[feasible])
+        errors = np.maximum(sign * np.array(trace["objective"], dtype=float) - best, 0)
+        worst = np.nanmax(sign * scores[feasible]) - best
+    # Under limits a start may score better than any answer, by breaking them.
+    if np.isnan(errors[0]) or (row.measure == "estimate" and row.constrained and not errors[0]):
+        errors[0] = worst
+    scored = ~np.isnan(np.array(trace["objective"], dtype=float))
+    scored[0] = True
+    evaluations = np.array(trace["evaluations"])[scored]
+    return {"evaluations": evaluations.tolist(), "error": errors[scored].tolist()}
+
+
+def _start_is_scored(selection: Selection, row: Row) -> bool:
+    return not any(math.isnan(run["objective"][0]) for run in selection.first_runs(row).values())
 
 
 def _chart(selection: Selection, kind: str, tolerance: float, costs: Array, reach: float) -> Chart:

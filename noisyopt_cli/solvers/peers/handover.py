@@ -6,12 +6,14 @@ while the other has its turn.
 
 import io
 import logging
+import random
 import sys
 import threading
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, redirect_stdout
+from contextlib import contextmanager, nullcontext, redirect_stdout
 from queue import SimpleQueue
+from typing import Any
 
 import numpy as np
 
@@ -34,11 +36,11 @@ class _Dismissed(BaseException):
     """Unwinds the optimiser; no `except Exception` of its own can hold it."""
 
 
-def hand_over(optimiser: Optimiser, task: Task) -> Search:
-    """Run `optimiser`, and yield what it asks for."""
+def hand_over(optimiser: Optimiser, task: Task, quiet: bool = True) -> Search:
+    """Run `optimiser`, and yield what it asks for. If `quiet`, what it prints is dropped."""
     if task.remaining <= 0:
         return None
-    worker = _Worker(optimiser, int(task.rng.integers(2**32)))
+    worker = _Worker(optimiser, int(task.rng.integers(2**32)), quiet)
     try:
         message, unpaid = worker.take_turn(_failed(task, np.zeros(0, dtype=np.int64))), 0
         while isinstance(message, Request):
@@ -62,12 +64,13 @@ def _failed(task: Task, counts: IntArray) -> Samples:
 
 
 class _Worker:
-    """The optimiser's thread, with its own copy of NumPy's global random state."""
+    """The optimiser's thread, with its own copy of the global random states."""
 
-    def __init__(self, optimiser: Optimiser, seed: int) -> None:
+    def __init__(self, optimiser: Optimiser, seed: int, quiet: bool) -> None:
+        self._quiet = quiet
         self._replies: SimpleQueue[Samples | None] = SimpleQueue()
         self._messages: SimpleQueue[_Message] = SimpleQueue()
-        self._random_state = np.random.RandomState(seed).get_state()
+        self._random_state = np.random.RandomState(seed).get_state(), random.Random(seed).getstate()
         self._thread = threading.Thread(target=self._run, args=(optimiser,), daemon=True)
         self._thread.start()
 
@@ -93,14 +96,12 @@ class _Worker:
 
     @contextmanager
     def _turn(self) -> Iterator[None]:
-        with _ONE_TURN, _silence():
-            callers_state = np.random.get_state()
-            np.random.set_state(self._random_state)
+        with _ONE_TURN, _silence() if self._quiet else nullcontext():
+            callers_state = _swap_random_state(self._random_state)
             try:
                 yield
             finally:
-                self._random_state = np.random.get_state()
-                np.random.set_state(callers_state)
+                self._random_state = _swap_random_state(callers_state)
 
     def _run(self, optimiser: Optimiser) -> None:
         try:
@@ -120,6 +121,13 @@ class _Worker:
             self._replies.put(None)  # for any call that it makes while it unwinds
             raise _Dismissed
         return samples
+
+
+def _swap_random_state(state: tuple[Any, Any]) -> tuple[Any, Any]:
+    before = np.random.get_state(), random.getstate()
+    np.random.set_state(state[0])
+    random.setstate(state[1])
+    return before
 
 
 @contextmanager

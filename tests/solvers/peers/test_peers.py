@@ -13,13 +13,21 @@ from noisyopt_cli.core.space import make_space
 from noisyopt_cli.core.streams import Streams
 from noisyopt_cli.problems.base import normal_draws, uniform_draws
 from noisyopt_cli.problems.catalog import make_problem
-from noisyopt_cli.solvers.catalog import PEERS, make_solver
+from noisyopt_cli.solvers.catalog import make_solver
 from noisyopt_cli.solvers.peers import extra
 from noisyopt_cli.solvers.peers.base import Peer
 
-MODULES = dict(
-    zip(PEERS, ["pybads", "pybobyqa", "cma", "PyNomad", "simopt", "optuna", "scipy"], strict=True)
-)
+MODULES = {
+    "pybads": ["pybads"],
+    "py-bobyqa": ["pybobyqa"],
+    "pycma": ["cma"],
+    "nomad": ["PyNomad"],
+    "astro-df": ["simopt"],
+    "tpe": ["optuna"],
+    "optuna-gp": ["optuna", "torch"],
+    "cobyqa": [],
+}
+PEERS = list(MODULES)  # test_function.py has `scipy`
 
 
 @dataclass(frozen=True)
@@ -48,7 +56,7 @@ def run(solver, budget, simulate=bowl, **keys):
 
 
 def installed(name):
-    if not find_spec(MODULES[name]):
+    if not all(map(find_spec, MODULES[name])):
         pytest.skip("needs the peers extra")
     return make_solver(name)
 
@@ -148,7 +156,7 @@ def test_each_peer_descends_quietly_despite_failed_calls(name, capfd, tmp_path, 
         return np.where(uniform_draws(seeds) < 0.05, np.nan, bowl(points, seeds))
 
     monkeypatch.chdir(tmp_path)
-    budget = {"pybads": 45, "astro-df": 300}.get(name, 100)
+    budget = {"pybads": 45, "optuna-gp": 25, "astro-df": 300}.get(name, 100)
     driver = run(installed(name), budget, flaky)
     assert ((driver.x - [0.7, -0.4]) ** 2).sum() < 0.3  # from 1.85
     assert budget / 2 < driver.evaluations <= budget
@@ -164,7 +172,7 @@ def test_each_peer_repeats_its_calls(name):
     calls = []
     for _ in range(2):
         calls.append([])
-        run(installed(name), 20, recording)
+        run(installed(name), 13 if name == "optuna-gp" else 20, recording)
     assert calls[0] == calls[1] != []
 
 
@@ -183,3 +191,9 @@ def test_each_peer_takes_one_variable_in_a_tight_box(name, budget):
     answer(driver.calls(), lambda points, seeds: (points[:, 0] - 0.3) ** 2)
     assert budget - 5 <= driver.evaluations <= budget
     assert budget < 20 or driver.x[0] < 1
+
+
+def test_optunas_gp_says_how_to_install_torch(monkeypatch):
+    monkeypatch.setattr(extra, "find_spec", lambda module: None if module == "torch" else module)
+    with pytest.raises(InputError, match="pip install torch"):
+        make_solver("optuna-gp")
