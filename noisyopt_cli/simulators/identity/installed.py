@@ -33,7 +33,7 @@ def is_own(code: Any) -> bool:
             return bool(code.__flags__ & HEAP_TYPE)
         package = sys.modules.get(str(code.__module__).partition(".")[0])
         return package is None or is_own(package)
-    name = code.__name__
+    name: str = code.__name__
     if name in sys.builtin_module_names or name == "__main__":
         return name == "__main__"
     places = [vars(code).get("__file__"), *vars(code).get("__path__", ())]
@@ -47,7 +47,7 @@ def public_name(value: Any) -> str | None:
     if isinstance(value, np.ufunc) and "(vectorized)" not in value.__name__:
         return value.__name__
     path = str(getattr(value, "__module__", None) or type(value).__module__).split(".")
-    name = getattr(value, "__name__", None) or getattr(value, "name", None)
+    name = getattr(value, "__name__", None) or getattr(value, "__dict__", {}).get("name")
     package = sys.modules.get(path[0])
     if not isinstance(name, str) or not isinstance(package, ModuleType) or is_own(package):
         return None

@@ -4,21 +4,28 @@ Nothing of the user's is called or imported to do so.
 """
 
 import ast
-import functools
 import importlib.util
-import inspect
 import os
 import secrets
 import sys
 import warnings
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from types import BuiltinMethodType, FunctionType, MethodType, ModuleType, SimpleNamespace
+from types import FunctionType, MethodType, ModuleType
 from typing import Any
 
 from noisyopt_cli.core.streams import digest
 from noisyopt_cli.simulators.identity import values
 from noisyopt_cli.simulators.identity.installed import is_installed, is_own, own_files, public_name
+from noisyopt_cli.simulators.identity.references import (
+    MISSING,
+    attribute_of,
+    closure_of,
+    defaults_of,
+    held_by,
+    loaded_as,
+    only_stores,
+)
 from noisyopt_cli.simulators.identity.source import canonical, nested, source_of
 from noisyopt_cli.simulators.identity.uses import Use, imports_in, uses_of
 from noisyopt_cli.simulators.sources import checksum_of
@@ -28,7 +35,6 @@ Parts = dict[str, str | None]  # a digest for each name; None for what cannot be
 VERSION, NAMES = "version", "the variables' names"
 SOURCE, FILE = "the source of ", "the file "
 MOST_ITEMS = 50  # a larger container is one part, and its texts are not taken for files
-MISSING = object()
 
 
 def describe(
@@ -96,13 +102,13 @@ class _Reader:
             if step[0] == "[" and type(value) is dict and key in value:
                 name, value = f"{name}[{key!r}]", value[key]
                 continue
-            if step[0] != "." or (found := _attribute(value, key)) is MISSING:
+            if step[0] != "." or (found := attribute_of(value, key)) is MISSING:
                 break
             name, value = name + step, found
             if isinstance(value, MethodType):
                 break
         else:
-            if use.writes is not None and _only_stores(value, use.writes):
+            if use.writes is not None and only_stores(value, use.writes):
                 return
         self.add(name, value)
 
@@ -141,7 +147,7 @@ class _Reader:
         elif isinstance(value, ModuleType) and not is_own(value):
             self.parts[name] = digest(value.__name__)
         else:
-            self._add_all(name, _held(value))
+            self._add_all(name, held_by(value))
 
     def _add_all(self, name: str, held: Iterable[tuple[str, Any]]) -> None:
         items, start, texts = list(held), len(self.parts), self._texts
@@ -175,7 +181,7 @@ class _Reader:
             for word in words - uses.local - {"__file__"}
             if word in space
         }
-        outside |= {word: (cell, value) for word, cell, value in _closure(function)}
+        outside |= {word: (cell, value) for word, cell, value in closure_of(function)}
         for dotted, word in uses.imports:
             if source.tree is None:  # any word may be a module
                 if dotted not in space and own_files(dotted):
@@ -189,7 +195,7 @@ class _Reader:
                 ("ImportError", "ModuleNotFoundError")
             ):
                 self.parts[f"the module {dotted}"] = None
-            if (loaded := _loaded(dotted)) is not MISSING:
+            if (loaded := loaded_as(dotted)) is not MISSING:
                 outside[word] = (code, loaded)
         first = code.co_varnames[0] if code.co_argcount else None
         if bound and (first is None or "__class__" in code.co_freevars):  # `super()` takes it all
@@ -200,7 +206,7 @@ class _Reader:
             elif use.name in outside:
                 owner, value = outside[use.name]
                 self.follow(self.label(owner, use.name), value, use)
-        for word, value in _defaults(function).items():
+        for word, value in defaults_of(function).items():
             for use in uses.names if source.tree else [Use(word)]:
                 if use.name == word:
                     self.follow(self.label(function, word), value, use)
@@ -224,86 +230,3 @@ class _Reader:
             for inner, _ in imports_in(nodes):
                 self._import(importlib.util.resolve_name(inner, package))
         return files is not None
-
-
-def _attribute(value: Any, name: str) -> Any:
-    """An attribute, or the method that computes it; MISSING if the whole value must be compared."""
-    kind = value if isinstance(value, type) else type(value)
-    if isinstance(value, ModuleType):
-        return vars(value).get(name, MISSING) if is_own(value) or name == "argv" else MISSING
-    if isinstance(value, FunctionType):
-        return vars(value).get(name, MISSING)
-    is_record = kind is SimpleNamespace or kind.__module__ == "argparse"
-    if not (is_record or is_own(kind)) or isinstance(kind.__getattribute__, FunctionType):
-        return MISSING
-    member = inspect.getattr_static(kind, name, None)
-    if isinstance(member, property | functools.cached_property) and value is not kind:
-        getter = member.fget if isinstance(member, property) else member.func
-        is_set = not isinstance(member, property) and name in vars(value)
-        return MethodType(getter, value) if getter and not is_set else MISSING
-    found = inspect.getattr_static(value, name, MISSING)
-    if found is not member or not hasattr(type(found), "__get__"):
-        return found
-    is_simple = isinstance(found, FunctionType | staticmethod | classmethod)
-    return (
-        getattr(value, name, MISSING) if is_simple or inspect.ismemberdescriptor(found) else MISSING
-    )
-
-
-def _only_stores(value: Any, attribute: str) -> bool:
-    """Whether writing to a value runs none of the user's code."""
-    if not values.is_own_object(value):
-        return not isinstance(value, ModuleType | type) or bool(attribute)
-    kind = type(value)
-    is_computed = isinstance(getattr(kind, attribute, None), property)
-    return bool(attribute) and not is_computed and not isinstance(kind.__setattr__, FunctionType)
-
-
-def _held(value: Any) -> Iterable[tuple[str, Any]]:
-    if isinstance(value, ModuleType):
-        return [(f".{k}", v) for k, v in sorted(vars(value).items()) if not k.startswith("__")]
-    if isinstance(value, type):
-        return values.members(value)
-    if isinstance(value, functools.partial):
-        keywords = [(f".{key}", item) for key, item in sorted(value.keywords.items())]
-        return [(".func", value.func), (".args", value.args), *keywords]
-    if isinstance(value, MethodType):
-        return [(".func", value.__func__.__name__), (".self", value.__self__)]
-    if isinstance(value, FunctionType):  # one that a package made, such as with a decorator
-        cells = [(f".{word}", item) for word, _, item in _closure(value)]
-        return [(".__name__", value.__qualname__), *cells]
-    if not values.is_own_object(value) and hasattr(value, "__wrapped__"):  # cached or compiled
-        return [(".__wrapped__", value.__wrapped__)]
-    if isinstance(value, BuiltinMethodType) or type(value).__name__ == "fortran":
-        owner = getattr(value, "__self__", None)
-        file = getattr(owner, "__file__", None)
-        held = checksum_of(Path(file)) if file and is_own(owner) else owner
-        return [(".func", value.__name__), (".self", held)] if owner is not None else _opaque()
-    return [(".__class__", type(value)), *values.contents(value)]
-
-
-def _opaque() -> Any:
-    raise TypeError("compiled code of unknown origin")
-
-
-def _closure(function: FunctionType) -> Iterable[tuple[str, Any, Any]]:
-    for word, cell in zip(function.__code__.co_freevars, function.__closure__ or (), strict=True):
-        try:
-            yield word, cell, cell.cell_contents
-        except ValueError:  # not yet assigned
-            continue
-
-
-def _defaults(function: FunctionType) -> dict[str, Any]:
-    names = function.__code__.co_varnames[: function.__code__.co_argcount]
-    pairs = zip(reversed(names), reversed(function.__defaults__ or ()), strict=False)
-    return dict(pairs) | (function.__kwdefaults__ or {})
-
-
-def _loaded(dotted: str) -> Any:
-    """The user's module of this name, or its member, if it has been imported."""
-    module, _, member = dotted.rpartition(".")
-    if dotted in sys.modules:
-        return sys.modules[dotted] if is_own(sys.modules[dotted]) else MISSING
-    owner = sys.modules.get(module)
-    return vars(owner).get(member, MISSING) if owner and is_own(owner) else MISSING

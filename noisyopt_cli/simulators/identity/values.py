@@ -15,7 +15,7 @@ import random
 import re
 import sys
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from types import GetSetDescriptorType, MemberDescriptorType
 from typing import Any
 
@@ -48,6 +48,8 @@ def plain(value: Any) -> Any:
         return ascii(value)
     if value is os.environ:  # the variables that the source names are parts of their own
         return "the environment"
+    if type(value) is dict and "bit_generator" in value:
+        return "a generator's state"
     if isinstance(value, os.PathLike):
         return ascii(os.fspath(value))
     if isinstance(value, numbers.Number | datetime.date | datetime.timedelta | np.dtype):
@@ -66,7 +68,7 @@ def is_own_object(value: Any) -> bool:
     return _is_own_class(type(value))
 
 
-_is_own_class = functools.lru_cache(maxsize=1024)(is_own)
+_is_own_class: Callable[[type], bool] = functools.lru_cache(maxsize=1024)(is_own)
 
 
 def contents(value: Any) -> Iterator[tuple[str, Any]]:
@@ -168,7 +170,7 @@ def _pickled(value: Any) -> Iterator[tuple[str, Any]]:
         yield ".__name__", reduced
         return
     _, arguments, state, items, pairs = (*reduced, None, None, None)[:5]
-    yield ".args", [each for each in arguments if each is not type(value)]
+    yield ".args", [each for each in arguments or () if each is not type(value)]
     if isinstance(state, dict):
         yield from ((f".{key}", state[key]) for key in sorted(state, key=str))
     else:

@@ -109,6 +109,7 @@ EDITS = {
     "cache": "@functools.cache\ndef f(x): return @@",
     "cached property": "class A:\n @functools.cached_property\n def t(s): return @@\n"
     "a = A()\nf = lambda x: a.t",
+    "mock": "from unittest.mock import Mock\nf = Mock(side_effect=lambda x: @@)",
     "vectorize": "f = np.vectorize(lambda x: @@)",
     "factory": "@dataclasses.dataclass\nclass C:\n"
     " t: list = dataclasses.field(default_factory=lambda: [@@])\nf = lambda x: C().t",
