@@ -43,6 +43,8 @@ $(PAPERS:%=reproduce-%): reproduce-%: .venv/has-base
 
 reference: .venv/has-base
 	$(BIN)/python -m noisyopt_cli.papers.reference
+	$(BIN)/python -m noisyopt_cli.papers.evidence.seeds
+	$(BIN)/python -m noisyopt_cli.papers.evidence.findings
 
 benchmark: $(BENCHMARKS:%=benchmark-%)
 	$(NOISYOPT) reproduce wsc2006 --table auto --out runs/benchmarks/wsc2006

@@ -10,6 +10,7 @@ import pandas as pd
 
 from noisyopt_cli.core.errors import InputError
 from noisyopt_cli.report.document import Document, Entry, Number, Table
+from noisyopt_cli.report.tables.agreement import CONTROL, MEANING, agreement_table, agreements
 from noisyopt_cli.report.text import counted, format_interval, format_number, telling_digits
 from noisyopt_cli.storage.results import FORMULA_STARTS
 
@@ -23,6 +24,7 @@ VERDICTS = {
     "worse": "ours is worse, beyond our interval and the paper's rounding",
     "inconclusive": "our interval holds the published value, but is too wide to tell anything",
     "impossible": "the published value contradicts another; shown, not judged",
+    "derived": "a setting of ours was worked out from it; shown, not judged",
     "stand-in": "another program takes the original's place; shown, not judged",
     "illustrative": "a single run, or nothing published to judge by",
 }
@@ -57,12 +59,18 @@ def published_tables(frame: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
 
 
 def comparison_document(frame: pd.DataFrame, wide: bool = False) -> Document:
-    """The count of each verdict, then every cell.
+    """The measure of each whole table, the count of each verdict, then every cell.
 
     Unless `wide`, each published column is a table, and the file's further columns are left out.
     """
     groups = list(published_tables(frame))
-    tables = [_verdicts(frame, groups)] if groups else []
+    tables = [
+        agreement_table(f"{title}, as a whole", parts, MEANING)
+        for title, cells in groups
+        if (parts := list(agreements(cells)))
+    ]
+    if groups:
+        tables.append(_verdicts(frame, groups))
     for title, cells in groups:
         if wide:
             extras = [name for name in cells.columns if name not in (*COLUMNS, "note")]
@@ -77,8 +85,9 @@ def comparison_document(frame: pd.DataFrame, wide: bool = False) -> Document:
 def _verdicts(frame: pd.DataFrame, groups: list[tuple[str, pd.DataFrame]]) -> Table:
     found = list(frame["verdict"].unique())
     verdicts = [name for name in dict.fromkeys([*VERDICTS, *found]) if name and name in found]
+    ours = frame["verdict"].mask(frame["column"].str.endswith(CONTROL))
     counts: list[list[Entry]] = [
-        [title, *(Number(str((cells["verdict"] == verdict).sum())) for verdict in verdicts)]
+        [title, *(Number(str((ours[cells.index] == verdict).sum())) for verdict in verdicts)]
         for title, cells in groups
     ]
     meanings = [f"{name}: {VERDICTS[name]}." for name in verdicts if name in VERDICTS]
