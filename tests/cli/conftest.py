@@ -105,9 +105,10 @@ class Desk:
         self.wait_until(lambda: not any(map(self.is_alive, family)))
         return Ended(process.returncode, out, err)
 
-    def rows(self, folder="out", name="runs.csv"):
+    def rows(self, folder="out", name="runs.csv", without="solver_seconds"):
         with (self.folder / folder / name).open(encoding="utf-8", newline="") as file:
-            return list(csv.DictReader(file))
+            rows = list(csv.DictReader(file))
+        return [{key: row[key] for key in row if key != without} for row in rows]
 
     @staticmethod
     def is_alive(process):

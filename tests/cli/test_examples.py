@@ -97,7 +97,7 @@ def test_the_external_program_is_tuned_to_its_targets(desk, repository):
 def test_the_schema_accepts_every_config_and_catches_a_slip(desk, repository):
     validator = jsonschema.Draft202012Validator(json.loads(desk.run("schema").out))
     desk.run("init")
-    configs = [*repository.glob("configs/**/*.yaml"), *repository.glob("benchmarks/*.yaml")]
+    configs = [*repository.glob("configs/**/*.yaml"), *repository.glob("benchmarks/*/*.yaml")]
     for path in [*configs, desk.folder / "noisyopt.yaml"]:
         validator.validate(read_document(path).data)
     assert not validator.is_valid({"problems": [{"name": "rosenbrock", "varaince": 1}]})

@@ -4,7 +4,7 @@ from scipy.optimize import minimize
 
 from noisyopt_cli.core.streams import Streams
 from noisyopt_cli.problems.catalog import make_problem
-from noisyopt_cli.problems.synthetic.constrained.functions import FAMILIES, HELD_OUT
+from noisyopt_cli.problems.synthetic.constrained.functions import FAMILIES
 
 
 def constrained(**keys):
@@ -52,7 +52,3 @@ def test_metrics_scatter_about_their_means_independently_of_the_value(function, 
     assert (errors.mean(), errors.std()) == pytest.approx((0, spread), abs=0.08 * spread)
     assert abs(np.corrcoef(values, errors)[0, 1]) < 0.08
     assert problem.measure(points[:1], seeds[7:8])[1]["g0"] == metrics["g0"][7]
-
-
-def test_a_third_of_every_family_is_held_out():
-    assert sorted(3 * [FAMILIES[name] for name in HELD_OUT]) == sorted(FAMILIES.values())

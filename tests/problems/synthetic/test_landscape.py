@@ -6,7 +6,6 @@ from noisyopt_cli.core.errors import InputError
 from noisyopt_cli.problems.catalog import make_problem
 from noisyopt_cli.problems.synthetic.landscape.functions import (
     FAMILIES,
-    HELD_OUT,
     MANY_BASINS,
     ONE_BASIN,
 )
@@ -51,11 +50,6 @@ def test_values_span_ten_decades_within_the_first_radius(function):
 def test_instances_differ():
     first, second = (landscape(instance=number).optimum().x for number in (1, 2))
     assert np.abs(first - second).min() > 0
-
-
-def test_a_third_of_every_family_is_held_out():
-    for names in (ONE_BASIN | MANY_BASINS).values():
-        assert 3 * len(HELD_OUT & names.keys()) == len(names)
 
 
 def test_a_misspelt_function_gets_a_suggestion():

@@ -3,7 +3,7 @@ import pytest
 from scipy.optimize import minimize
 
 from noisyopt_cli.problems.catalog import make_problem
-from noisyopt_cli.problems.synthetic.mixed.functions import FAMILIES, HELD_OUT
+from noisyopt_cli.problems.synthetic.mixed.functions import FAMILIES
 
 
 def mixed(**keys):
@@ -28,7 +28,3 @@ def test_the_relaxed_optimum_lies_between_the_integers():
     problem = mixed(function="diagonal-bowl", dim=4)
     value, x = problem.optimum()
     assert minimize(lambda x: problem.mean(x[None])[0], x).fun < value - 0.1
-
-
-def test_a_third_of_every_family_is_held_out():
-    assert sorted(3 * [FAMILIES[name] for name in HELD_OUT]) == sorted(FAMILIES.values())

@@ -59,4 +59,3 @@ FUNCTIONS = {
 }
 
 FAMILIES = {name: function.family for name, function in FUNCTIONS.items()}
-HELD_OUT = frozenset(list(FUNCTIONS)[2::3])

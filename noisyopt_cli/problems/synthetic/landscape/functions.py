@@ -44,4 +44,3 @@ MANY_BASINS: dict[str, dict[str, Callable[[Array, many.Features], Array]]] = {
 }
 
 FAMILIES = {name: family for family, names in (ONE_BASIN | MANY_BASINS).items() for name in names}
-HELD_OUT = frozenset(list(FAMILIES)[2::3])
