@@ -48,7 +48,7 @@ def classes_of(benchmark: Benchmark, rows: pd.DataFrame) -> Classes:
 
 def markdown(table: pd.DataFrame) -> str:
     """Without padding, so that a changed figure changes one line."""
-    lines = [table.columns, ["---"] * table.shape[1], *table.to_numpy()]
+    lines = [list(table.columns), ["---"] * table.shape[1], *table.to_numpy().tolist()]
     return "".join(f"| {' | '.join(map(str, line))} |\n" for line in lines)
 
 

@@ -49,8 +49,8 @@ def with_errors(rows: pd.DataFrame) -> pd.DataFrame:
         usable = rows.assign(value=rows.value.where(rows.feasible == 1))
         best = usable.sort_values("value").groupby(TRIAL)[["value", "sd"]].transform("first")
         rows = rows.assign(error=usable.value - best.value, sd=best.sd)
-        floor = np.maximum(ESTIMATED_FLOOR * rows.sd, VALUE_FLOOR * best.value.abs())
-    worst = np.maximum(rows.groupby(TRIAL).error.transform("max"), rows.sd)
+        floor = (ESTIMATED_FLOOR * rows.sd).clip(lower=VALUE_FLOOR * best.value.abs())
+    worst = rows.groupby(TRIAL).error.transform("max").clip(lower=rows.sd)
     error = np.maximum(rows.error.fillna(worst), floor)
     return rows.assign(error=error, solved=rows.error <= np.maximum(rows.sd, floor))
 
