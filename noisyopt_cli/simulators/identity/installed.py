@@ -1,5 +1,6 @@
 """Tell the user's own code from installed code, which is known by its name alone."""
 
+import functools
 import importlib.machinery
 import sys
 import sysconfig
@@ -17,11 +18,22 @@ FOLDERS = (
 HEAP_TYPE = 1 << 9  # the flag of a class that is not built into Python
 
 
+@functools.cache
 def is_installed(file: str) -> bool:
     """Whether a file belongs to Python or to a package. An editable install is the user's own."""
     path = Path(file)
     in_packages = not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
-    return in_packages or file.startswith("<frozen") or any(map(path.is_relative_to, FOLDERS))
+    if in_packages or file.startswith("<frozen") or any(map(path.is_relative_to, FOLDERS)):
+        return True
+    return any(each.name in _installed_in(each.parent) for each in (path, *path.parents))
+
+
+@functools.cache
+def _installed_in(folder: Path) -> set[str]:
+    """What `pip install --target` put in a folder."""
+    records = folder.glob("*.dist-info/RECORD")
+    lines = (line for each in records for line in each.read_text(errors="replace").splitlines())
+    return {line.partition(",")[0].partition("/")[0] for line in lines}
 
 
 def is_own(code: Any) -> bool:

@@ -347,3 +347,10 @@ def test_a_search_is_known_by_its_values_and_constraint_functions():
     assert len({key(1, 1), key(2, 1), key(1, 2)}) == 3
     with os.scandir() as opaque:
         assert fingerprint(opaque) != fingerprint(opaque)
+
+
+def test_an_upgrade_in_any_folder_keeps_the_log(folder):
+    (folder.path / "helper-1.dist-info").mkdir()
+    (folder.path / "helper-1.dist-info/RECORD").write_text("helper.py,,\n")
+    text = "from helper import g\nf = lambda x: g()"
+    assert len({folder.script(text, helper=f"def g(): return {each}") for each in (1, 2)}) == 1
