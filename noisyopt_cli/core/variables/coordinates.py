@@ -69,7 +69,8 @@ class Coordinates:
         """The coordinates of the user's points, also of those that are not allowed."""
         if self.discrete_axes:
             rounded = self.round(x)
-            x = np.where(np.isclose(x, rounded, 0, ROUNDING * self._resolution), rounded, x)
+            with np.errstate(invalid="ignore"):  # an open bound is infinite
+                x = np.where(np.abs(x - rounded) <= ROUNDING * self._resolution, rounded, x)
         return self.offsets(x)[..., self.free]
 
     def to_user(self, points: Array) -> Array:
