@@ -8,11 +8,11 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from noisyopt_cli.experiment.running.selection import selection_calls
 from tabulate import tabulate
 
 from noisyopt_cli.core.driver import answer
 from noisyopt_cli.core.streams import Streams
-from noisyopt_cli.experiment.running.selection import selection_calls
 from noisyopt_cli.numerics.arrays import Array, IntArray
 from noisyopt_cli.problems.base import normal_draws, uniform_draws
 

@@ -8,14 +8,13 @@ from typing import Any
 import numpy as np
 
 from noisyopt_cli.core.errors import InputError
-from noisyopt_cli.core.goals.objective import Objective
+from noisyopt_cli.core.goals.catalog import Question, make_goal
 from noisyopt_cli.core.options import Budget, Whole, build
-from noisyopt_cli.core.replies import Term, terms_of
+from noisyopt_cli.core.replies import Term
+from noisyopt_cli.core.setup import Setup
 from noisyopt_cli.core.solver import Solver
-from noisyopt_cli.core.space import make_space
 from noisyopt_cli.core.streams import Streams
 from noisyopt_cli.solvers.catalog import make_solver
-from noisyopt_cli.study.setup import Setup
 
 logger = logging.getLogger(__name__)
 
@@ -41,36 +40,40 @@ def prepare(
     method: str | Solver,
     options: Mapping[str, Any] | None,
     data: Any,
+    objectives: Any,
+    observed: Any,
+    scenarios: Any,
+    derived: Any,
     **others: Any,
-) -> tuple[Setup, Objective]:
-    """The optimisation that these arguments describe, and how its calls get their values."""
+) -> Setup:
+    """The optimisation that these arguments describe."""
     if others["budget"] is None:
         raise InputError("budget is required: the most calls that may be made")
     checked = build(_Checked, others)
-    solver, terms = _solver(method, options), terms_of(checked.objective)
-    space = make_space(
-        x0,
-        bounds,
-        radius,
-        checked.maximize,
+    solver = _solver(method, options)
+    goal = make_goal(
+        Question(checked.objective, objectives, observed, scenarios),
+        x0=x0,
+        bounds=bounds,
+        radius=radius,
+        maximize=checked.maximize,
         variables=variables,
         integrality=integrality,
         constraints=() if constraints is None else constraints,
-        metrics=terms,
+        derived=derived,
     )
-    objective = Objective(terms, space)
     setup = Setup(
         solver,
-        space,
+        goal,
         checked.budget,
         Streams(np.random.SeedSequence().entropy if checked.seed is None else checked.seed),
         checked.common_random_numbers,
         checked.final_replications,
-        None if data is None else objective.read(data),
+        None if data is None else goal.read(data),
     )
-    for note in (*space.notes, *(setup.data.notes if setup.data else ())):
+    for note in setup.notes:
         logger.warning("%s", note)
-    return setup, objective
+    return setup
 
 
 def _solver(method: object, options: object) -> Solver:

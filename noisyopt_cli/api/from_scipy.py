@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from noisyopt_cli.core.errors import InputError, suggestion
-from noisyopt_cli.study.loop import Callback
+from noisyopt_cli.study.optimization import Callback
 
 BUDGETS = ("maxfev", "maxfun", "maxiter")  # COBYLA's `maxiter` counts calls too
 RADII = ("rhobeg", "initial_tr_radius")

@@ -1,6 +1,5 @@
 """Optimise a Python function."""
 
-import functools
 import inspect
 import os
 from collections.abc import Callable, Iterator, Mapping
@@ -14,17 +13,25 @@ from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
 from noisyopt_cli.api.arguments import prepare
-from noisyopt_cli.api.calling import call_pool, inspect_reply
 from noisyopt_cli.api.from_scipy import FromScipy
-from noisyopt_cli.api.result import result_of
+from noisyopt_cli.api.result import result_of, stored_result
 from noisyopt_cli.core.data.log_table import log_of
 from noisyopt_cli.core.options import build
 from noisyopt_cli.core.replies import OnError
+from noisyopt_cli.core.setup import Setup
 from noisyopt_cli.core.solver import Solver
-from noisyopt_cli.experiment.running.dispatch import Dispatcher
-from noisyopt_cli.simulators.function import Function
+from noisyopt_cli.core.streams import digest
+from noisyopt_cli.executors.workers import Workers
+from noisyopt_cli.simulators.identity.parts import fingerprint
+from noisyopt_cli.simulators.in_python import FunctionSimulator
 from noisyopt_cli.solvers.catalog import DEFAULT
-from noisyopt_cli.study.loop import Callback, Optimization
+from noisyopt_cli.storage.store import writing
+from noisyopt_cli.storage.versions import record_versions
+from noisyopt_cli.study.continuing import announce, finish, taken_up
+from noisyopt_cli.study.folder import Folder
+from noisyopt_cli.study.optimization import Callback, Optimization
+from noisyopt_cli.study.running import run_study
+from noisyopt_cli.study.study import Study
 
 MAX_WORKERS = 1024  # each is a process on this machine
 
@@ -33,6 +40,7 @@ MAX_WORKERS = 1024  # each is a process on this machine
 class _Where:
     workers: Annotated[int, Interval(ge=1, le=MAX_WORKERS)] | Literal[-1] | None
     out: Path | None
+    version: int | float | str | None
 
 
 def minimize(
@@ -46,10 +54,15 @@ def minimize(
     variables: Any = None,
     integrality: ArrayLike | None = None,
     objective: str | Mapping[str, Any] | None = None,
+    objectives: Any = None,
+    observed: Any = None,
+    scenarios: Any = None,
+    derived: Mapping[str, Any] | None = None,
     constraints: Any = (),
     data: Any = None,
     workers: int | None = None,
     out: str | os.PathLike[str] | None = None,
+    version: float | str | None = None,
     seed: int | None = 0,
     options: Mapping[str, Any] | None = None,
     args: Any = (),
@@ -74,12 +87,18 @@ def minimize(
         variables: Names for x0, or by name each one's x0, bounds, radius, type, step, scale or
             choices.
         integrality: Whether each variable is an integer.
-        objective: The metric to optimise, or a weight for each that counts.
+        objective: The metric to optimise, a weight for each that counts, or a statistic such as
+            "quantile(wait, 0.9)".
+        objectives: In its place, two to four to trade off, each "minimize" or "maximize".
+        observed: In its place, by metric, the numbers or CSV files that the means should fit.
+        scenarios: Sets of keywords for `fun`, or a CSV file of them. Limits hold in each.
+        derived: By name, formulas in the variables, for `fun`'s keywords and the constraints.
         constraints: Text such as "a + b <= 10", or SciPy's constraints; no call breaks one. Text
             that names a metric is a limit on its mean.
         data: Calls made elsewhere, as CSV files or DataFrames; they cost no budget.
         workers: Processes that each get their next call as they come free; -1 takes every core.
         out: A folder that logs every call. A later run goes on from it, and `budget` is the total.
+        version: If given, this alone tells `out` whether the function has changed.
         method: A name from `noisyopt list`, or a `Solver`.
         bounds: A (lower, upper) pair for each variable or one for all; None leaves a side open.
         radius: The size of the first steps, for all variables or for each.
@@ -106,7 +125,7 @@ def minimize(
     scipy = FromScipy(from_scipy, inspect.signature(minimize).parameters.keys() - {"from_scipy"})
     fun, callback = scipy.function(fun), scipy.callback(callback)
     x0, variables = scipy.start(x0, variables)
-    where = build(_Where, {"workers": workers, "out": out})
+    where = build(_Where, {"workers": workers, "out": out, "version": version})
     arguments: dict[str, Any] = {
         "x0": x0,
         "bounds": bounds,
@@ -115,6 +134,10 @@ def minimize(
         "integrality": integrality,
         "constraints": constraints,
         "objective": objective,
+        "objectives": objectives,
+        "observed": observed,
+        "scenarios": scenarios,
+        "derived": derived,
         "maximize": maximize,
         "method": method,
         "options": options,
@@ -123,43 +146,64 @@ def minimize(
         "final_replications": final_replications,
         "common_random_numbers": False if common_random_numbers is None else common_random_numbers,
     }
-    setup, scoring = prepare(data=data, **arguments)
-    function = Function(fun, args, names=setup.space.names, on_error=on_error)
+    setup = prepare(data=data, **arguments)
+    simulator = FunctionSimulator(fun, args, setup.goal, on_error)
     if common_random_numbers is None:
-        setup = replace(setup, common_streams=function.takes_stream)
-
-    def run(optimization: Optimization, make_calls: Callable[[Dispatcher], object]) -> None:
-        optimization.callback = callback
-        count = _cores() if where.workers == -1 else min(where.workers or 1, setup.budget)
-        with _partial_result(optimization), call_pool(function, scoring, count) as pool:
-            inspect = functools.partial(inspect_reply, optimization, scoring, on_error)
-            make_calls(Dispatcher(pool, count > 1, on_error == "continue", inspect))
-
-    if where.out is None:
-        optimization = Optimization(setup, log_of(setup.space, setup.data))
-        run(optimization, lambda dispatcher: dispatcher.optimise(optimization))
-        result = result_of(optimization)
-    else:
-        from noisyopt_cli.api.logged import minimize_in
-
-        result = minimize_in(where.out, setup, scoring, (fun, args), on_error, arguments, run)
+        setup = replace(setup, common_streams=simulator.offers_common_streams())
+    count = where.workers or 1
+    pool = Workers(count, asynchronous=count != 1)
+    with _folder(where, simulator, setup, arguments) as folder:
+        if folder and (outcome := folder.finished_outcome()):
+            log = log_of(setup.space, setup.data, folder.calls.load())
+            result = stored_result(outcome, log, setup.goal)
+        else:
+            study = taken_up(setup, folder)
+            study.job.callback = callback
+            if folder:
+                record_versions(folder.store)
+                announce(setup, folder, study.log)
+            with _partial_result(study):
+                run_study(study, simulator, pool, setup.budget)
+                if folder:
+                    finish(study, method if isinstance(method, str) else type(method).__name__)
+            result = result_of(study)
     if scipy.displays:
         print(result)
     return result
 
 
-def _cores() -> int:
-    import joblib
-
-    count: int = joblib.cpu_count()
-    return count
+@contextmanager
+def _folder(
+    where: _Where, simulator: FunctionSimulator, setup: Setup, arguments: Mapping[str, Any]
+) -> Iterator[Folder | None]:
+    """The command's folder, for a function that no config names."""
+    if where.out is None:
+        yield None
+        return
+    stated = {name: value for name, value in arguments.items() if name not in ("method", "options")}
+    solver, data = setup.solver, setup.data and vars(setup.data)
+    search = fingerprint(
+        [simulator.failure_rules, setup.common_streams, data, setup.goal.content(), stated],
+        [type(solver), repr(solver)],
+    )
+    with writing(where.out) as store, simulator.key_in(store, where.version) as key:
+        jobs = [digest(key, search, revision) for revision in range(solver.revision, 0, -1)]
+        try:
+            yield Folder(store, simulator, setup.goal, key, jobs)
+        except Exception as error:
+            if not hasattr(error, "__notes__"):
+                raise
+            functions_own = error  # `writing` would blame an OSError on the folder
+        else:
+            return
+    raise functions_own
 
 
 @contextmanager
-def _partial_result(optimization: Optimization) -> Iterator[None]:
+def _partial_result(study: Study[Optimization]) -> Iterator[None]:
     try:
         yield
     except BaseException as error:
-        vars(error)["partial_result"] = result_of(optimization)
-        optimization.stop(("stopped", ""))  # a solver may have threads to end
+        vars(error)["partial_result"] = result_of(study)
+        study.stop(("stopped", ""))  # a solver may have threads to end
         raise

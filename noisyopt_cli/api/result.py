@@ -7,9 +7,10 @@ import numpy as np
 from scipy.optimize import OptimizeResult
 
 from noisyopt_cli.core.data.log_table import calls_table
+from noisyopt_cli.core.goals.base import Goal
 from noisyopt_cli.core.log import CallLog
-from noisyopt_cli.study.loop import Optimization
-from noisyopt_cli.study.result import result_fields
+from noisyopt_cli.study.optimization import Optimization
+from noisyopt_cli.study.study import Study
 
 
 class Result(OptimizeResult):  # type: ignore[misc]
@@ -21,7 +22,7 @@ class Result(OptimizeResult):  # type: ignore[misc]
 
 
 def _shown(name: str, item: Any) -> str:
-    if name == "calls":
+    if hasattr(item, "columns"):
         return f"a DataFrame of {len(item)} rows"
     if name == "explanation" and item:
         shares = ", ".join(f"{each['name']} {each['share']:.0%}" for each in item["variables"])
@@ -31,12 +32,14 @@ def _shown(name: str, item: Any) -> str:
     return str({key: dict(each) for key, each in item.items()} if name == "metrics" else item)
 
 
-def result_of(optimization: Optimization) -> Result:
+def result_of(study: Study[Optimization]) -> Result:
     """The result so far."""
-    return Result(**result_fields(optimization), calls=calls_table(optimization.log))
+    fields = study.result()
+    in_python = study.job.setup.goal.in_python(fields)
+    return Result(**fields | in_python, calls=calls_table(study.log))
 
 
-def stored_result(outcome: dict[str, Any], log: CallLog) -> Result:
+def stored_result(outcome: dict[str, Any], log: CallLog, goal: Goal) -> Result:
     """The result that a folder holds as JSON."""
     result = Result(_numbers(outcome), calls=calls_table(log))
     for name in ("command", "algorithm", "maximize"):
@@ -45,6 +48,8 @@ def stored_result(outcome: dict[str, Any], log: CallLog) -> Result:
     result.variables, result.details = outcome["variables"], outcome["details"]
     result.explanation = outcome["explanation"]
     result.basins = [OptimizeResult(each, x=np.array(each["x"])) for each in outcome["basins"]]
+    result.limits = list(result.limits)
+    result.update(goal.in_python(outcome))
     result.message += "; this is the stored answer, and no call was made"
     return result
 

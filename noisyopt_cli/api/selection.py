@@ -10,14 +10,16 @@ from typing import Any, cast
 import numpy as np
 from scipy.optimize import OptimizeResult
 
-from noisyopt_cli.core.driver import answer
 from noisyopt_cli.core.errors import InputError
+from noisyopt_cli.core.log import Batch, CallLog
 from noisyopt_cli.core.options import OptionError, Whole, build
 from noisyopt_cli.core.replies import OnError
+from noisyopt_cli.core.space import make_space
 from noisyopt_cli.core.streams import Streams
-from noisyopt_cli.experiment.running.selection import selection_calls
-from noisyopt_cli.numerics.arrays import Array, IntArray
+from noisyopt_cli.simulators.base import Measured
 from noisyopt_cli.simulators.function import Function, global_random_state_kept
+from noisyopt_cli.study.selection import Selection
+from noisyopt_cli.study.study import Study
 
 logger = logging.getLogger(__name__)
 
@@ -77,7 +79,8 @@ def select_best(
     seed = build(_Seed, {"seed": seed}).seed
     streams = Streams(np.random.SeedSequence().entropy if seed is None else seed)
     indices = np.arange(len(names), dtype=float)[:, None]
-    calls = selection_calls(indices, budget, streams, alpha, maximize, initial=initial, names=names)
+    settings = {"budget": budget, "alpha": alpha, "maximize": maximize, "initial": initial}
+    selection = Selection(CallLog(make_space([0.0])), indices, names, streams, **settings)
 
     failures: list[str] = []
     called: set[int] = set()
@@ -91,12 +94,13 @@ def select_best(
             failures[:] = [reply.failure or "returned a mapping, not a number"]
         return reply.value
 
-    def simulate(points: Array, seeds: IntArray) -> Array:
-        rows = zip(points[:, 0].astype(int).tolist(), seeds.tolist(), strict=True)
-        return np.array([value(row, stream) for row, stream in rows])
+    def simulate(batch: Batch) -> Measured:
+        rows = zip(batch.points[:, 0].astype(int).tolist(), batch.seeds.tolist(), strict=True)
+        return np.array([value(row, stream) for row, stream in rows]), {}
 
     with global_random_state_kept():
-        result = answer(calls, simulate)
+        Study(selection).run_batches(simulate)
+    result = selection.result()
     if callable(systems):
         result.x = inputs[result.best] if result.success else None
     if failures:

@@ -1,49 +1,53 @@
-"""Find the calls that a user's points and seeds stand for."""
+"""Read the points, seeds and scenarios that `Optimizer.tell` is given."""
 
 import numbers
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
 
 from noisyopt_cli.core.data.columns import Header
 from noisyopt_cli.core.errors import InputError, suggestion
-from noisyopt_cli.core.log import Call, Kind
+from noisyopt_cli.core.goals.base import Goal
+from noisyopt_cli.core.log import Call
 from noisyopt_cli.core.space import Space
 from noisyopt_cli.core.streams import NO_SEED
 from noisyopt_cli.numerics.arrays import Array
+from noisyopt_cli.study.told import Told
 
-SAME_POINT = 1e-6  # relative; a point survives single precision, or a file with seven digits
 
-
-def match_calls(running: Iterable[Call], space: Space, points: Any, seeds: Any) -> list[Call]:
-    """A running call for each point or seed, or a call of the kind DATA where none fits."""
-    rows = None if points is None else _rows(space, points)
+def read_told(
+    running: Collection[Call], goal: Goal, points: Any, seeds: Any, scenarios: Any
+) -> list[Told]:
+    """The calls as `tell` was given them; a seed alone stands for the running call that has it."""
+    rows = None if points is None else _rows(goal.space, points)
     streams = [NO_SEED] * len(rows or ()) if seeds is None else _seeds(seeds)
-    if rows is not None and len(rows) != len(streams):
-        raise InputError(f"tell has {len(rows)} points but {len(streams)} seeds")
-    waiting = list(running)
-    at = np.array([call.x for call in waiting]).reshape(-1, len(space.start))
-    its_seed = np.array([call.seed for call in waiting])
-    untold = np.ones(len(waiting), dtype=bool)
-    calls = []
-    for index, seed in enumerate(streams):
-        fits = untold & ((its_seed == seed) | (seed == NO_SEED))
-        if rows is None:
-            if fits.sum() != 1:
-                how_many = "several calls share" if fits.any() else "no call still to be told has"
-                raise InputError(f"{how_many} the seed {seed}; tell the points too")
-            misses = np.where(fits, 0.0, np.inf)
-        else:
-            size = np.maximum(np.abs(at), np.finfo(float).tiny)
-            with np.errstate(over="ignore"):
-                misses = np.where(fits, (np.abs(at - rows[index]) / size).max(axis=1), np.inf)
-        if rows is None or misses.min(initial=np.inf) <= SAME_POINT:
-            untold[misses.argmin()] = False
-            calls.append(waiting[misses.argmin()])
-        else:
-            calls.append(Call(-1, rows[index], seed, Kind.DATA))
-    return calls
+    names = [None] * len(streams) if scenarios is None else _scenarios(goal, scenarios)
+    for noun, given in (("points", rows), ("scenarios", names)):
+        if given is not None and len(given) != len(streams):
+            raise InputError(f"tell has {len(given)} {noun} but {len(streams)} seeds")
+    if rows is None:
+        rows = [_point_with(seed, running) for seed in streams]
+    return list(map(Told, rows, streams, names))
+
+
+def _point_with(seed: int, running: Collection[Call]) -> Array:
+    found = {call.x.tobytes(): call.x for call in running if seed in (call.seed, NO_SEED)}
+    if len(found) != 1:
+        how_many = "several calls share" if found else "no call still to be told has"
+        raise InputError(f"{how_many} the seed {seed}; tell the points too")
+    return next(iter(found.values()))
+
+
+def _scenarios(goal: Goal, scenarios: Any) -> list[str | None]:
+    """The labels of scenarios, which are given by label or by their parameters."""
+    labels = []
+    for given in [scenarios] if isinstance(scenarios, Mapping | str) else scenarios:
+        fits = [label for label, own in goal.scenarios.items() if given in (label, own)]
+        if not fits and (given or goal.scenarios):
+            raise InputError(f"{given!r} is none of the scenarios")
+        labels.append(fits[0] if fits else None)
+    return labels
 
 
 def _seeds(seeds: Any) -> list[int]:

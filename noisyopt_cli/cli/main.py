@@ -111,7 +111,7 @@ def minimize(
 ) -> None:
     """Optimise one simulator; running again resumes or goes on."""
     from noisyopt_cli.cli.simulator_verbs import run_single
-    from noisyopt_cli.experiment.running.logged_jobs import minimize_plan
+    from noisyopt_cli.experiment.running.single_jobs import minimize_plan
 
     plan = flags.plan(config, assignments, seed=seed)
     workers = flags.call_workers(plan, jobs, count, backend, scheduler)
@@ -130,7 +130,7 @@ def select(
 ) -> None:
     """Pick the best of a few candidate systems."""
     from noisyopt_cli.cli.simulator_verbs import run_single
-    from noisyopt_cli.experiment.running.logged_jobs import select_plan
+    from noisyopt_cli.experiment.running.single_jobs import select_plan
 
     plan = flags.plan(config, assignments, seed=seed)
     run_single(select_plan, plan, out, flags.call_workers(plan, jobs, None), fresh, as_json)

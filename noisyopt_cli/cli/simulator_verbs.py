@@ -10,7 +10,7 @@ from noisyopt_cli.cli.console import FAILED, progress_bar
 from noisyopt_cli.cli.flags import default_folder
 from noisyopt_cli.executors.workers import Workers
 from noisyopt_cli.experiment.config.plan import Plan
-from noisyopt_cli.experiment.running.logged_jobs import Outcome, Session, only_case
+from noisyopt_cli.experiment.running.single_jobs import Outcome, Session, only_case
 from noisyopt_cli.report.tables.answer import outcome_text
 from noisyopt_cli.report.tables.running import progress_line
 from noisyopt_cli.storage.store import to_json

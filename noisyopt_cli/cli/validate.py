@@ -12,11 +12,11 @@ from pathlib import Path
 import numpy as np
 
 from noisyopt_cli.core.errors import RunError
-from noisyopt_cli.core.replies import Reply, read_output
+from noisyopt_cli.core.log import Call
+from noisyopt_cli.core.replies import Reply
 from noisyopt_cli.core.space import Space
 from noisyopt_cli.experiment.config.plan import Case, Plan
-from noisyopt_cli.experiment.running.runner import check_simulators
-from noisyopt_cli.experiment.running.setups import check_algorithms
+from noisyopt_cli.experiment.running.setups import check_algorithms, check_simulators
 from noisyopt_cli.numerics.arrays import Array
 from noisyopt_cli.report.text import one_line
 from noisyopt_cli.simulators.named_files import LARGEST_SCRIPT, WORD, is_code
@@ -48,13 +48,14 @@ def _try(plan: Plan, case: Case) -> None:
     if isinstance(problem, UserProblem):
         print(label)
         _show(_inputs(plan, problem, space.start, int(seeds[0])))
-        (reply,) = problem.replies(space.start[None], seeds)
-    else:
-        reply = read_output(problem.simulate(space.start[None], seeds)[0])
+    goal = case.simulator.goal_in(space)
+    scenario = next(iter(goal.scenarios), "")
+    reply = case.simulator.reply(Call(1, space.start, int(seeds[0]), scenario=scenario))
     seconds = time.perf_counter() - began
     if not reply.failure:
         print(f"{label}: a trial call at the start gave {reply.value:.6g} in {seconds:.2g} s")
     _show(_outputs(reply, space))
+    _show(map(one_line, goal.describe(reply)))
     if reply.failure:
         account = f"{label}: the trial call at the start {reply.failure}\n{reply.log}"
         raise RunError(account.rstrip())
@@ -88,7 +89,7 @@ def _inputs(plan: Plan, problem: UserProblem, x: Array, seed: int) -> Iterator[s
             yield f"{one_line(name)}:{number}: {_short(line)}"
         if more := sum(1 for _ in lines):
             yield f"... and {more:,} more filled lines"
-    paths = [*(file.path for file in problem.sources.files), *plan.named_files(problem)]
+    paths = [*(file.path for file in problem.sources.files), *problem.named_files(plan.own_files)]
     _warn_of_unnamed_templates(problem, paths)
     names = [os.path.relpath(each, folder) if folder in each.parents else each for each in paths]
     listed = ", ".join(one_line(str(name)) for name in names[:SHOWN_FILES]) or "no file"
@@ -120,7 +121,7 @@ def _shown(value: float | Array) -> str:
 
 
 def _outputs(reply: Reply, space: Space) -> Iterator[str]:
-    for name, value in (reply.metrics or {}).items():
+    for name, value in reply.outputs.items():
         line = f"{one_line(name)} = {_shown(value)}"
         if reply.found is not None:
             found = reply.found.get(name)

@@ -33,7 +33,11 @@ def within_budget(solver: Solver, task: Task) -> Search:
                 made = yield Request(points, paid, first)
                 values, excess = np.full(total, np.nan), np.full((total, task.limits), np.nan)
                 values[:cost], excess[:cost] = made.values, made.excess
-                samples = Samples(values, counts, excess)
+                outputs = {
+                    name: np.concatenate([rows, np.full((total - cost, *rows.shape[1:]), np.nan)])
+                    for name, rows in made.outputs.items()
+                }
+                samples = Samples(values, counts, excess, outputs)
                 task.spent += cost
             request = search.send(samples)
     except StopIteration as stop:

@@ -16,6 +16,10 @@ class WorkerDiedError(RunError):
     """A worker process ended in mid-job."""
 
 
+class GaveUpError(RunError):
+    """A reply shows that the other calls would be of no use either."""
+
+
 def suggestion(word: str, known: Iterable[str]) -> str:
     """Finish a message about an unknown name with the nearest known one, or with all."""
     names = sorted(known)

@@ -1,12 +1,12 @@
 """Solvers whose next calls are a function of the log, whoever asked for what is in it."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from noisyopt_cli.core.requests import Request
+from noisyopt_cli.core.requests import Request, ScenarioRequest
 from noisyopt_cli.core.solver import Search, Solver, Task
 from noisyopt_cli.core.space import Space
 from noisyopt_cli.numerics.arrays import Array, IntArray
@@ -25,6 +25,12 @@ class History:
     excess: Array  # one column a limit on a metric, whose mean should be at most 0
     streams: IntArray  # equal and positive for calls that shared their random numbers, else 0
     running: Array  # one row for each call that was asked for and has not finished
+    # Where the goal is more than a mean: every output in the user's units and sign, by name. A
+    # series has a row a call.
+    outputs: dict[str, Array] = field(default_factory=dict)
+    # Under scenarios: the index of each finished and of each running call's.
+    scenarios: IntArray = field(default_factory=lambda: np.empty(0, dtype=np.int64))
+    running_scenarios: IntArray = field(default_factory=lambda: np.empty(0, dtype=np.int64))
 
 
 class Answer(NamedTuple):
@@ -40,7 +46,7 @@ class Planner(ABC):
     """One search. All that it keeps between calls is a cache that it can rebuild from a history."""
 
     @abstractmethod
-    def propose(self, history: History) -> Request | str:
+    def propose(self, history: History) -> Request | ScenarioRequest | str:
         """The next calls, at least one and at most `task.remaining`, or a reason to stop.
 
         It never waits for the running calls, and stops only when none is running. `first` is

@@ -6,9 +6,14 @@ from collections.abc import Collection, Mapping, Sized
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
+import numpy as np
+
 from noisyopt_cli.core.errors import suggestion
+from noisyopt_cli.numerics.arrays import Array
 
 OnError = Literal["stop", "continue"]
+LONGEST_SERIES = 100_000
+BARE = "value"  # the name of a series that was returned on its own
 
 
 class Reply(NamedTuple):
@@ -21,6 +26,20 @@ class Reply(NamedTuple):
     odd: bool = False  # text or a list, which is more often a slip than a sign of failure
     log: str = ""  # the end of what a command printed and wrote
     found: dict[str, str] | None = None  # the text that each pattern matched
+    shown: dict[str, str] | None = None  # the outputs that were no numbers, as a user sees them
+    series: dict[str, Array] | None = None  # the outputs that are rows of numbers
+
+    @classmethod
+    def of(cls, outputs: Mapping[str, Any], failure: str = "") -> "Reply":
+        """Named numbers and series that have no value yet."""
+        series = {name: np.asarray(each, float) for name, each in outputs.items() if np.ndim(each)}
+        metrics = {name: float(each) for name, each in outputs.items() if name not in series}
+        return cls(math.nan, metrics, failure, series=series or None)
+
+    @property
+    def outputs(self) -> dict[str, Any]:
+        """The metrics and the series."""
+        return {**(self.metrics or {}), **(self.series or {})}
 
 
 @dataclass(frozen=True)
@@ -65,18 +84,39 @@ def whole_text(text: str) -> str:
     return text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
 
 
+def as_series(value: Any) -> Array | None:
+    """From 2 to `LONGEST_SERIES` numbers in a row, with NaN for gaps; None for anything else."""
+    if isinstance(value, str | bytes | Mapping) or not isinstance(value, Sized):
+        return None
+    try:
+        if np.asarray(value).dtype.kind not in "biufO":
+            return None
+        series = np.array(value, dtype=float).squeeze()
+        series[np.squeeze(value.mask) if isinstance(value, np.ma.MaskedArray) else False] = math.nan
+    except (TypeError, ValueError):
+        return None
+    fits = series.ndim == 1 and 1 < len(series) <= LONGEST_SERIES
+    return np.where(np.isfinite(series), series, math.nan) if fits else None
+
+
 def read_output(output: Any) -> Reply:
-    """Interpret what a simulator returned: a number, or a mapping of named metrics."""
+    """Interpret what a simulator returned: a number, or numbers and series by name."""
     if isinstance(output, Mapping):
-        return Reply(
-            math.nan, {whole_text(str(name)): as_number(each) for name, each in output.items()}
-        )
+        named = {whole_text(str(name)): each for name, each in output.items()}
+        series = {k: rows for k, each in named.items() if (rows := as_series(each)) is not None}
+        metrics = {name: as_number(each) for name, each in named.items() if name not in series}
+        shown = {
+            name: reprlib.repr(each)
+            for name, each in named.items()
+            if isinstance(each, Sized) and math.isnan(metrics.get(name, math.nan))
+            if getattr(each, "size", None) != 1
+        }
+        return Reply(math.nan, metrics, shown=shown or None, series=series or None)
     value = as_number(output)
     if math.isnan(value):
         odd = isinstance(output, Sized) and getattr(output, "size", None) != 1
-        return Reply(
-            value, failure=f"returned {reprlib.repr(output)}, not a finite number", odd=odd
-        )
+        failure, rows = f"returned {reprlib.repr(output)}, not a finite number", as_series(output)
+        return Reply(value, failure=failure, odd=odd, series=None if rows is None else {BARE: rows})
     return Reply(value)
 
 
@@ -89,6 +129,8 @@ def combine(
     implied = None if terms or reply.metrics is None else implied_objective(reply.metrics, limited)
     if implied is not None and math.isnan(reply.value):
         terms = {implied: Term()}
+    if odd := non_number(reply, [*terms, *limited] if terms or reply.metrics else reply.outputs):
+        return odd
     if mismatch := _mismatch(reply, terms, limited):
         return reply._replace(value=math.nan, failure=mismatch, error=True)
     if reply.metrics is None:
@@ -105,6 +147,15 @@ def combine(
             total += (-1 if maximize else 1) * term.weight * miss * miss
     checked = read_output(total)
     return reply._replace(value=checked.value, failure=checked.failure)
+
+
+def non_number(reply: Reply, needed: Collection[str]) -> Reply | None:
+    """The reply as a failure, if it has text or a series where one number is needed."""
+    series, shown = reply.series or {}, reply.shown or {}
+    for name in (name for name in needed if name in series or name in shown):
+        failure = f"gave {shown.get(name, 'a series')} for {name!r}, not one number"
+        return reply._replace(value=math.nan, failure=failure, odd=True, error=name in series)
+    return None
 
 
 def _mismatch(reply: Reply, terms: Mapping[str, Term], limited: Collection[str]) -> str:

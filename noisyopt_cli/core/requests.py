@@ -21,12 +21,35 @@ class Request(NamedTuple):
     first: int | IntArray | None = None
 
 
+class ScenarioRequest(NamedTuple):
+    """A planner's request under scenarios. The calls at a point share seeds across scenarios."""
+
+    points: Array
+    counts: int | IntArray
+    first: None
+    scenarios: IntArray  # for each row of `points`, an index into the goal's scenarios
+
+
+class Stop(NamedTuple):
+    """The end of a solver's requests."""
+
+    reason: str | None  # None if the budget is spent
+    free_calls: int = 0  # those that it had beyond its budget
+
+
 class Samples:
     """The answer to a request: `samples[i]` holds point i's values, NaN for a failed call."""
 
-    __slots__ = ("_ends", "counts", "excess", "values")
+    __slots__ = ("_ends", "counts", "excess", "outputs", "values")
 
-    def __init__(self, values: Array, counts: IntArray, excess: Array | None = None) -> None:
+    def __init__(
+        self,
+        values: Array,
+        counts: IntArray,
+        excess: Array | None = None,
+        outputs: dict[str, Array] | None = None,
+    ) -> None:
+        self.outputs = outputs or {}  # by name, where the goal is more than a mean
         self.values = values  # all calls, point after point
         self.counts = counts
         # One row a call and one column a limit on a metric, whose mean should be at most 0.
@@ -50,10 +73,3 @@ class Samples:
         successes = np.bincount(owners, minlength=len(self))
         totals = np.bincount(owners, self.values[succeeded], minlength=len(self))
         return np.where(successes > 0, totals / np.maximum(successes, 1), np.inf)
-
-
-class Calls(NamedTuple):
-    """Simulator calls in the user's coordinates: one row of `points` and one seed each."""
-
-    points: Array
-    seeds: IntArray

@@ -3,13 +3,16 @@
 from abc import ABC, abstractmethod
 from collections.abc import Generator
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from noisyopt_cli.core.domain import Domain
 from noisyopt_cli.core.requests import Request, Samples
 from noisyopt_cli.numerics.arrays import Array
+
+if TYPE_CHECKING:
+    from noisyopt_cli.core.goals.base import Goal
 
 
 class Step(NamedTuple):
@@ -44,6 +47,7 @@ class Task:
     # Where the user's 0 lies on each continuous, linear axis whose radius is a default, else NaN:
     # a start such as 2e-9 may be the only hint of the variable's units.
     zero: Array | None = None
+    goal: "Goal | None" = None  # in the user's terms; None stands for the least mean
     domain: Domain = field(init=False)
 
     def __post_init__(self) -> None:

@@ -1,43 +1,52 @@
 """Run work on a Dask cluster. Each task stands alone, so a worker's death stops no other."""
 
-import itertools
+import functools
 import logging
 import threading
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, suppress
-from queue import SimpleQueue
-from typing import Any, TypeVar
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+from threadpoolctl import threadpool_limits
 
 from noisyopt_cli.core.errors import InputError, RunError, WorkerDiedError
-from noisyopt_cli.executors.processes import prepare_worker
-
-Job = TypeVar("Job")
-Outcome = TypeVar("Outcome")
+from noisyopt_cli.executors.base import UNLIMITED, Done, Executor
 
 CONNECT_SECONDS = 5
 WATCH_SECONDS = 1.0
-FEWEST_QUEUED = 128  # jobs; keeps workers busy that join after the start
+FEWEST_QUEUED = 128  # tasks; keeps workers busy that join after the start
 
 logger = logging.getLogger(__name__)
 
 
-class Cluster:
-    """A connected client."""
+class Dask(Executor):
+    """A `size` of None follows the cluster's threads, and UNLIMITED keeps a queue for them."""
 
-    def __init__(self, client: Any) -> None:
-        self._client = client
+    def __init__(self, client: Any, work: Callable[[Any], Any], size: int | None) -> None:
+        super().__init__(work, size or 1)
+        self._client, self._asked = client, size
         self._futures: set[Any] = set()  # Dask cancels a task whose future is dropped
+        self._ended = threading.Event()
+        self._resize(sum(client.nthreads().values()))
+        threading.Thread(target=self._watch, daemon=True).start()
 
-    def threads(self) -> int:
-        """The tasks that can run at once, waiting for a first worker if need be."""
-        self._client.wait_for_workers(1)
-        return int(sum(self._client.nthreads().values()))
+    @classmethod
+    def connected(cls, address: str, work: Callable[[Any], Any], size: int | None) -> "Dask":
+        """On the cluster of the scheduler at `address`."""
+        try:
+            from distributed import Client
+        except ImportError:
+            raise InputError(
+                "--backend dask needs the dask extra: run `pip install '.[dask]'` in a clone"
+            ) from None
+        # A lost scheduler reaches the user as our error, not as pages of its own tracebacks.
+        logging.getLogger("distributed").setLevel(logging.CRITICAL + 1)
+        try:
+            return cls(Client(address, timeout=CONNECT_SECONDS), work, size)
+        except (OSError, ValueError, RuntimeError) as error:
+            raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
 
-    def submit(
-        self, work: Callable[..., Any], arguments: tuple[Any, ...], done: Callable[[Any], None]
-    ) -> None:
-        """Start `work`; from another thread, `done` gets what it returned, or an exception."""
-
+    def start(self, task: Any, done: Done) -> None:
         def finish(future: Any) -> None:
             try:
                 outcome = future.result()
@@ -51,39 +60,35 @@ class Cluster:
             threading.Thread(target=finish, args=(future,), daemon=True).start()
 
         try:
-            future = self._client.submit(_Task(work, arguments), pure=False)
+            future = self._client.submit(_Task(self.work, task), pure=False)
         except Exception as error:
             done(_explained(error))
             return
         self._futures.add(future)
         future.add_done_callback(fetch)
 
-    def map(
-        self, work: Callable[[Job], Outcome], jobs: Iterable[Job], at_once: int
-    ) -> Iterator[Outcome]:
-        """The outcomes as they finish. A job's lost workers are reported after all other jobs."""
-        if at_once < 0:
-            at_once = FEWEST_QUEUED
-            with suppress(Exception):  # a lost scheduler is reported by the jobs
-                at_once = max(2 * sum(self._client.nthreads().values()), at_once)
-        outcomes: SimpleQueue[Any] = SimpleQueue()
-        waiting, in_flight, death = iter(jobs), 0, None
-        while True:
-            for job in itertools.islice(waiting, at_once - in_flight):
-                self.submit(work, (job,), outcomes.put)
-                in_flight += 1
-            if not in_flight:
-                break
-            outcome = outcomes.get()
-            in_flight -= 1
-            if isinstance(outcome, WorkerDiedError):
-                death = outcome
-            elif isinstance(outcome, BaseException):
-                raise outcome
-            else:
-                yield outcome
-        if death:
-            raise death
+    def close(self) -> None:
+        self._ended.set()
+        self._client.close()
+
+    def _resize(self, threads: int) -> None:
+        if self._asked is None:
+            self._size = max(threads, 1)
+        elif self._asked == UNLIMITED:
+            self._size = max(2 * threads, FEWEST_QUEUED)
+
+    def _watch(self) -> None:
+        """Tasks queue at the scheduler while it has no worker, which an adaptive cluster notes."""
+        had_workers = True
+        with suppress(Exception):  # a lost scheduler is reported by the tasks
+            while not self._ended.is_set():
+                threads = sum(self._client.nthreads().values())
+                if had_workers and not threads:
+                    address = self._client.scheduler.address
+                    logger.warning("waiting for a worker to join the scheduler at %s", address)
+                had_workers = bool(threads)
+                self._resize(threads)
+                self._ended.wait(WATCH_SECONDS)
 
 
 class _Task:
@@ -91,12 +96,17 @@ class _Task:
 
     __name__ = "noisyopt"
 
-    def __init__(self, work: Callable[..., Any], arguments: tuple[Any, ...]) -> None:
-        self._work, self._arguments = work, arguments
+    def __init__(self, work: Callable[[Any], Any], task: Any) -> None:
+        self._work, self._task = work, task
 
     def __call__(self) -> Any:
-        prepare_worker(None)
-        return self._work(*self._arguments)
+        _one_thread()
+        return self._work(self._task)
+
+
+@functools.cache
+def _one_thread() -> None:
+    threadpool_limits(1)
 
 
 def _explained(error: BaseException) -> BaseException:
@@ -108,40 +118,3 @@ def _explained(error: BaseException) -> BaseException:
         f"the Dask cluster failed ({error!r}). Finished work is stored; check that the "
         "scheduler is up and that the workers have this version of noisyopt."
     )
-
-
-@contextmanager
-def connected(address: str) -> Iterator[Cluster]:
-    """The cluster of the scheduler at `address`."""
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError(
-            "--backend dask needs the dask extra: run `pip install '.[dask]'` in a clone"
-        ) from None
-    # A lost scheduler reaches the user as our error, not as pages of its own tracebacks.
-    logging.getLogger("distributed").setLevel(logging.CRITICAL + 1)
-    try:
-        client = Client(address, timeout=CONNECT_SECONDS)
-    except (OSError, ValueError, RuntimeError) as error:
-        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-    # Jobs queue at the scheduler while it has no worker, which also makes an adaptive cluster grow.
-    ended = threading.Event()
-    with client:
-        threading.Thread(target=_tell_of_waits, args=(client, address, ended), daemon=True).start()
-        try:
-            yield Cluster(client)
-        finally:
-            ended.set()
-
-
-def _tell_of_waits(client: Any, address: str, ended: threading.Event) -> None:
-    """Say so each time that the scheduler is found without a worker."""
-    had_workers = True
-    with suppress(Exception):  # a lost scheduler is reported by the jobs
-        while not ended.is_set():
-            has_workers = bool(client.nthreads())
-            if had_workers and not has_workers:
-                logger.warning("waiting for a worker to join the scheduler at %s", address)
-            had_workers = has_workers
-            ended.wait(WATCH_SECONDS)

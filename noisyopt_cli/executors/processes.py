@@ -15,43 +15,44 @@ from typing import Any
 
 import cloudpickle
 from joblib.externals.loky import BrokenProcessPool, ProcessPoolExecutor
-from threadpoolctl import threadpool_limits
 
 from noisyopt_cli.core.errors import InputError, WorkerDiedError
+from noisyopt_cli.executors.base import Done, Executor
+from noisyopt_cli.numerics.threads import THREAD_VARIABLES
 
 WATCH_SECONDS = 0.3
-THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 _pickled = b""  # in a worker, the function that it serves
 
 
-class FunctionProcesses:
-    """Processes that each hold one function, which may be a lambda or come from a notebook.
+class Processes(Executor):
+    """Processes that each hold the work, which may be a lambda or come from a notebook.
 
-    Each has an executor of its own, as a death breaks every call of a shared one.
+    Each has a pool of its own, as a death breaks every task of a shared one. If it `waits`, the
+    first task begins once all have loaded the work.
     """
 
-    def __init__(self, function: Callable[..., Any], count: int) -> None:
+    def __init__(self, work: Callable[[Any], Any], size: int, waits: bool = True) -> None:
+        super().__init__(work, size, self._load if waits else None)
         try:
-            self._pickled: bytes = cloudpickle.dumps(function)
+            self._pickled: bytes = cloudpickle.dumps(work)
         except Exception as error:
             raise InputError(
                 f"workers: the function cannot be sent to another process ({error}); let it open "
                 "files and connections itself, or call it from your own threads with Optimizer"
             ) from None
         self._all: list[Any] = []
-        self._idle = [self._executor() for _ in range(count)]
+        self._idle: list[Any] = []
 
-    def start(self) -> None:
-        """Return once every process has loaded the function."""
+    def _load(self) -> None:
+        self._idle = [self._executor() for _ in range(self.size)]
         with ctrl_c_held():
             loading = [executor.submit(_load) for executor in self._idle]
         for loaded in loading:
             if error := loaded.exception():
                 raise InputError(f"workers: another process cannot load the function: {error!r}")
 
-    def submit(self, arguments: tuple[Any, ...], done: Callable[[Any], None]) -> None:
-        """Call the function in a free process; `done` gets what it returned or raised."""
+    def start(self, task: Any, done: Done) -> None:
         executor = self._idle.pop() if self._idle else self._executor()
 
         def finish(future: "Future[Any]") -> None:
@@ -64,9 +65,9 @@ class FunctionProcesses:
 
         try:
             with ctrl_c_held():
-                executor.submit(_call, *arguments).add_done_callback(finish)
+                executor.submit(_call, task).add_done_callback(finish)
         except BrokenProcessPool:  # it died while idle
-            self.submit(arguments, done)
+            self.start(task, done)
 
     def close(self) -> None:
         """End the processes; one in mid-call gets no grace."""
@@ -97,8 +98,8 @@ def _load() -> None:
     _function()
 
 
-def _call(*arguments: Any) -> Any:
-    return _function()(*arguments)
+def _call(task: Any) -> Any:
+    return _function()(task)
 
 
 @contextlib.contextmanager
@@ -113,14 +114,6 @@ def ctrl_c_held() -> Iterator[None]:
         yield
     finally:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
-
-
-@functools.cache
-def prepare_worker(owner: int | None) -> None:
-    """Give a worker one BLAS thread; a local one also ends with its owner."""
-    threadpool_limits(1)
-    if owner is not None:
-        follow_owner(owner)
 
 
 def follow_owner(owner: int) -> None:

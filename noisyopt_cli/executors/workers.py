@@ -1,30 +1,23 @@
-"""Where jobs run: in this process, in joblib's local workers, or on a Dask cluster."""
+"""From the flags that say where work runs to an executor."""
 
+import atexit
 import contextlib
+import functools
 import os
 import sys
-import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal, TypeVar
+from typing import Any, Literal
 
-import joblib
-from threadpoolctl import threadpool_limits
-
-from noisyopt_cli.core.errors import InputError, WorkerDiedError
-from noisyopt_cli.executors.processes import ctrl_c_held, prepare_worker
-from noisyopt_cli.simulators.pool import close_hosts
-
-if TYPE_CHECKING:
-    from noisyopt_cli.executors.cluster import Cluster
-
-Job = TypeVar("Job")
-Outcome = TypeVar("Outcome")
+from noisyopt_cli.core.errors import InputError
+from noisyopt_cli.executors.base import UNLIMITED, Executor
+from noisyopt_cli.executors.local import Inline, Threads
+from noisyopt_cli.simulators.base import BaseSimulator
 
 
 @dataclass(frozen=True)
 class Workers:
-    """How many jobs run at once, and where. `jobs=None` takes every core, or the whole cluster."""
+    """How many tasks run at once, and where. `jobs=None` takes every core, or the whole cluster."""
 
     jobs: int | None = None
     backend: Literal["local", "dask"] = "local"
@@ -38,70 +31,63 @@ class Workers:
         if (self.backend == "dask") != (self.scheduler is not None):
             raise InputError("--backend dask and --scheduler ADDRESS go together")
 
+    def for_calls(self, simulator: BaseSimulator, most: int) -> Executor:
+        """An executor for at most this many calls of one job; the caller closes it."""
+        if self.scheduler is not None:
+            return self._on_dask(self.scheduler, simulator.work)
+        size = min(self._local_size(), most)
+        if simulator.parallel == "never":
+            return Inline(simulator.work, size if self.asynchronous else UNLIMITED)
+        if size == 1:
+            return Inline(simulator.work, 1)
+        if simulator.parallel == "threads":
+            prepare = functools.partial(simulator.prepare, size) if self.asynchronous else None
+            return Threads(simulator.work, size, prepare)
+        from noisyopt_cli.executors.processes import Processes
+
+        return Processes(simulator.work, size)
+
     @contextlib.contextmanager
-    def started(self, threads: bool = False) -> Iterator["Pool"]:
-        """A pool to map over. `threads` says that the caller needs no local processes."""
-        with contextlib.ExitStack() as stack:
-            stack.callback(close_hosts)
-            # One BLAS thread everywhere: workers do not crowd each other, and sums round alike.
-            stack.enter_context(threadpool_limits(1))
-            cluster = None
-            if self.scheduler is not None:
-                from noisyopt_cli.executors.cluster import connected
+    def for_runs(self, work: Callable[[Any], Any], isolated: bool = False) -> Iterator[Executor]:
+        """An executor for whole runs. `isolated` keeps even a single one out of this process."""
+        if self.scheduler is not None:
+            with contextlib.closing(self._on_dask(self.scheduler, work)) as executor:
+                yield executor
+        elif self._local_size() == 1 and not isolated:
+            yield Inline(work, 1)
+        else:
+            # Workers start with the current folder on their path, where random.py may lie.
+            if entries := os.environ.get("PYTHONPATH"):
+                paths = map(os.path.abspath, entries.split(os.pathsep))
+                os.environ["PYTHONPATH"] = os.pathsep.join(paths)
+            executor = _kept_processes(work, self._local_size())
+            try:
+                with contextlib.chdir(sys.prefix):
+                    yield executor
+            finally:
+                if executor.busy:
+                    executor.close()
+                    _kept_processes.cache_clear()
 
-                cluster = stack.enter_context(connected(self.scheduler))
-            elif not threads:
-                # Workers start with the current folder on their path, where random.py may lie.
-                _anchor_python_path()
-                stack.enter_context(contextlib.chdir(sys.prefix))
-                stack.enter_context(joblib.parallel_config("loky", inner_max_num_threads=1))
-            yield Pool(self.jobs or -1, cluster)
+    def _local_size(self) -> int:
+        if self.jobs not in (None, -1):
+            return int(self.jobs or 1)
+        import joblib
 
+        return int(joblib.cpu_count())
 
-@dataclass(frozen=True)
-class Pool:
-    """Started workers."""
+    def _on_dask(self, address: str, work: Callable[[Any], Any]) -> Executor:
+        from noisyopt_cli.executors.cluster import Dask
 
-    jobs: int
-    cluster: "Cluster | None"
-
-    def map(
-        self, work: Callable[[Job], Outcome], jobs: Iterable[Job], isolated: bool = False
-    ) -> Iterator[Outcome]:
-        """The outcomes as they finish. `isolated` keeps even a single job out of this process."""
-        if self.cluster:
-            return self.cluster.map(work, jobs, self.jobs)
-        return _map_locally(work, jobs, 2 if isolated else self.jobs)
-
-
-def _map_locally(
-    work: Callable[[Job], Outcome], jobs: Iterable[Job], count: int
-) -> Iterator[Outcome]:
-    from joblib.externals.loky import BrokenProcessPool
-
-    parallel = joblib.Parallel(
-        n_jobs=count, batch_size=1, return_as="generator_unordered", max_nbytes=None
-    )
-    owner, outcomes = os.getpid(), None
-    try:
-        with ctrl_c_held():
-            outcomes = parallel(joblib.delayed(_in_worker)(work, job, owner) for job in jobs)
-        for outcome in outcomes:  # noqa: UP028 (`yield from` would close it outside the filter)
-            yield outcome
-    except BrokenProcessPool:
-        raise WorkerDiedError("its worker process died") from None
-    finally:
-        with warnings.catch_warnings(action="ignore"):  # joblib's note on cancelled jobs
-            if outcomes is not None:
-                outcomes.close()
+        size = UNLIMITED if not self.asynchronous and self.jobs in (None, -1) else self.jobs
+        return Dask.connected(address, work, None if size == -1 else size)
 
 
-def _anchor_python_path() -> None:
-    if entries := os.environ.get("PYTHONPATH"):
-        os.environ["PYTHONPATH"] = os.pathsep.join(map(os.path.abspath, entries.split(os.pathsep)))
+@functools.cache
+def _kept_processes(work: Callable[[Any], Any], size: int) -> Executor:
+    """They serve one experiment after another, as starting them takes longer than a short one."""
+    from noisyopt_cli.executors.processes import Processes
 
-
-def _in_worker(work: Callable[[Job], Outcome], job: Job, owner: int) -> Outcome:
-    if owner != os.getpid():
-        prepare_worker(owner)
-    return work(job)
+    executor = Processes(work, size, waits=False)
+    atexit.register(executor.close)
+    return executor

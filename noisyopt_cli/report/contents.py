@@ -20,6 +20,8 @@ from noisyopt_cli.report.tables.running import running_document
 from noisyopt_cli.report.tables.scores import scores_document
 from noisyopt_cli.report.tables.summary import Summary, summarise
 from noisyopt_cli.report.text import counted
+from noisyopt_cli.storage.calls import logged_values
+from noisyopt_cli.storage.runs import experiment_of
 from noisyopt_cli.storage.store import STORE_NAME, reading
 
 
@@ -70,13 +72,9 @@ def read_contents(folder: Path) -> Contents:
                 f"{inner[0]}. If `noisyopt reproduce` was interrupted, the same command resumes it"
             )
     with reading(folder) as store:
-        store.connection.execute("BEGIN")  # one view of a store that is being written to
-        summary = summarise(store) if store.meta("experiment") else None
-        (calls,) = store.connection.execute("SELECT count(*) FROM calls").fetchone()
-        outcome, progress, values = store.meta("outcome"), store.meta("progress"), []
-        if progress and progress["job"] != store.meta("job"):
-            progress = None
-        if progress and not outcome:
-            query = "SELECT value FROM calls WHERE simulator = ? ORDER BY rowid"
-            values = [row[0] for row in store.connection.execute(query, [store.meta("simulator")])]
-        return Contents(folder, comparison, summary, outcome, calls, progress, values)
+        summary = summarise(store) if experiment_of(store) else None
+        last, progress = store.last_job(), store.progress()
+        calls, values = logged_values(
+            store, last.simulator if progress and not last.outcome else ""
+        )
+        return Contents(folder, comparison, summary, last.outcome, calls, progress, values)

@@ -1,10 +1,11 @@
 """A Python function as a simulator."""
 
 import copy
+import functools
 import inspect
 import math
 import random
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, get_args
 
@@ -15,6 +16,8 @@ from noisyopt_cli.core.replies import OnError, Reply, read_output
 from noisyopt_cli.simulators.typed_array import typed_array
 
 STREAM_NAMES = ("rng", "seed")
+
+Parameters = Mapping[str, Any] | None  # of one call
 
 
 @contextmanager
@@ -31,8 +34,9 @@ def global_random_state_kept() -> Iterator[None]:
 class Function:
     """Calls `fun(x)`, passing `rng` or `seed` too if it has a parameter of that name.
 
-    Variables go by keyword if the function takes each of `names` so. With `takes_x=False` there
-    is no x at all. Use it inside `global_random_state_kept`.
+    Variables go by keyword if the function takes each of `names` so. It gets the `derived`
+    values that it takes, and may leave out the variables that those rest on. With
+    `takes_x=False` there is no x at all. Use it inside `global_random_state_kept`.
     """
 
     def __init__(
@@ -42,6 +46,7 @@ class Function:
         keywords: Mapping[str, Any] | None = None,
         *,
         names: Sequence[str] = (),
+        derived: Mapping[str, Collection[int]] | None = None,
         takes_x: bool = True,
         on_error: OnError = "stop",
     ) -> None:
@@ -54,8 +59,15 @@ class Function:
             signature = inspect.signature(fun)
         except (TypeError, ValueError):  # compiled functions may have none
             signature = None
-        self._names = names if signature and _goes_by_name(signature, names, keywords) else ()
-        self._takes_x = takes_x and not self._names
+        taken, self._unwanted, unused = _derived_taken(signature, derived or {})
+        keywords = {**(keywords or {}), **dict.fromkeys(taken, 0.0)}
+        own = list(signature.parameters) if signature else []
+        self._at = [at for at, name in enumerate(names) if at not in unused or name in own]
+        passed = [names[at] for at in self._at]
+        by_name = signature and _goes_by_name(signature, passed, keywords)
+        self._names = passed if by_name else []
+        has_no_x = bool(taken and own) and own[0] in (*taken, *STREAM_NAMES)
+        self._takes_x = takes_x and not self._names and not has_no_x
         misfits = []
         for reading in _readings(args):
             misfits.append(self._bind(signature, reading, dict(keywords or {})))
@@ -74,13 +86,17 @@ class Function:
         """Whether the function lets us choose its random numbers."""
         return bool(self._streams)
 
-    def call(self, values: Sequence[Any], seed: int) -> Any:
+    def call(self, values: Sequence[Any], seed: int, parameters: Parameters = None) -> Any:
         """What the function returns at the variables' values; exceptions pass through."""
-        return self._call(values if self._names else typed_array(values), seed)
+        x = [values[at] for at in self._at] if self._names else typed_array(values)
+        return self._call(x, seed, parameters)
 
-    def reply(self, values: Sequence[Any], seed: int) -> Reply:
-        """One call at the variables' values, where `on_error` deals with an exception."""
-        return self._guarded(self.call, values, seed)
+    def work(self, task: tuple[Sequence[Any], int, Parameters] | Reply) -> Reply:
+        """One `call`, where `on_error` deals with an exception. A reply stands for its call."""
+        if isinstance(task, Reply):
+            return task
+        values, seed, parameters = task
+        return self._guarded(functools.partial(self.call, parameters=parameters), values, seed)
 
     def reply_to(self, candidate: Any, seed: int) -> Reply:
         """Likewise for an x of any kind, which is passed as it is."""
@@ -97,11 +113,13 @@ class Function:
                 raise
             return Reply(math.nan, failure=f"raised {error!r}")
 
-    def _call(self, x: Any, seed: int) -> Any:
+    def _call(self, x: Any, seed: int, parameters: Parameters = None) -> Any:
         # A simulator may draw from the global generators, also through its libraries.
         np.random.seed(seed)
         random.seed(seed)
         args, keywords = self._arguments(x, seed)
+        for name in (parameters or {}).keys() - self._unwanted:
+            keywords[name] = copy.deepcopy((parameters or {})[name])
         return self._fun(*args, **keywords)
 
     def _arguments(self, x: Any, seed: int) -> tuple[tuple[Any, ...], dict[str, Any]]:
@@ -146,6 +164,17 @@ def _readings(args: Any) -> list[tuple[Any, ...]]:
     if isinstance(args, list):
         return [_Unpacked(args), (args,), tuple(args)]
     return [args if isinstance(args, tuple) else (args,)]
+
+
+def _derived_taken(
+    signature: inspect.Signature | None, derived: Mapping[str, Collection[int]]
+) -> tuple[list[str], set[str], set[int]]:
+    """The derived names that a function takes, the others, and the variables it can do without."""
+    parameters = signature.parameters if signature else {}
+    if any(each.kind is each.VAR_KEYWORD for each in parameters.values()):
+        return list(derived), set(), set()
+    taken = [name for name in derived if name in parameters]
+    return taken, set(derived) - set(taken), {at for name in taken for at in derived[name]}
 
 
 def _goes_by_name(

@@ -24,10 +24,11 @@ from noisyopt_cli.simulators.sources import Sources, Watch, load_reference, loca
 
 
 class Call(NamedTuple):
-    """The variables' values, the seed, and the folder to run in if it is to be kept."""
+    """The variables' values, the seed, its own parameters, and a folder if it is to be kept."""
 
     x: list[Any]
     seed: int
+    parameters: dict[str, Any]
     folder: Path | None = None
 
 
@@ -42,11 +43,13 @@ class Recipe(NamedTuple):
     command: Command
     names: list[str]
     dim: int
-    parameters: dict[str, Any]
+    parameters: dict[str, Any]  # with those of the first scenario
+    derived: dict[str, set[int]]  # the variables that each rests on
 
     def program(self, folder: Path) -> Program:
         """The command, with the config's folder at this place."""
-        names = placeholder_values([0] * self.dim, 1, self.names, self.parameters, folder)
+        parameters = self.parameters | dict.fromkeys(self.derived, 0)
+        names = placeholder_values([0] * self.dim, 1, self.names, parameters, folder)
         return Program(self.command, folder, self.sources, names)
 
 
@@ -77,7 +80,8 @@ def _load_command(recipe: Recipe) -> tuple[Answerer, Greeting]:
     adopt_orphans()
 
     def answer(call: Call) -> Reply | RunError:
-        values = placeholder_values(call.x, call.seed, recipe.names, recipe.parameters, folder)
+        parameters = recipe.parameters | call.parameters
+        values = placeholder_values(call.x, call.seed, recipe.names, parameters, folder)
         reply = program.run(values, call.folder)
         reap_orphans()
         # Unlike a loaded function, a command runs whatever its files hold now.
@@ -95,11 +99,11 @@ def _load_function(recipe: Recipe) -> tuple[Answerer, Greeting]:
     folder = local_folder(recipe.sources)
     os.chdir(folder)
     fun = load_reference(str(recipe.python), folder)
-    function = Function(fun, keywords=recipe.parameters, names=recipe.names)
+    function = Function(fun, keywords=recipe.parameters, names=recipe.names, derived=recipe.derived)
 
     def answer(call: Call) -> Reply:
         try:
-            return read_output(function.call(call.x, call.seed))
+            return read_output(function.call(call.x, call.seed, call.parameters))
         except BaseException as error:
             return Reply(math.nan, failure=_describe(error), error=True)
 

@@ -16,16 +16,11 @@ from typing import Any
 
 from noisyopt_cli.core.errors import InputError, RunError
 from noisyopt_cli.core.replies import Reply
-from noisyopt_cli.simulators.command import describe_exit
+from noisyopt_cli.numerics.threads import THREAD_VARIABLES
+from noisyopt_cli.simulators.command import describe_exit, no_room
 from noisyopt_cli.simulators.host import Call, Greeting, Recipe
 from noisyopt_cli.simulators.session import end_session, mark_of
 
-THREAD_VARIABLES = (
-    "OMP_NUM_THREADS",
-    "OPENBLAS_NUM_THREADS",
-    "MKL_NUM_THREADS",
-    "VECLIB_MAXIMUM_THREADS",
-)
 STDERR = 2
 POLL_SECONDS = 0.2
 GRACE_SECONDS = 1.0  # for an idle simulator to flush its files on the way out
@@ -36,7 +31,10 @@ class Host:
 
     def __init__(self, recipe: Recipe) -> None:
         self.recipe = recipe
-        self._scratch_root = tempfile.mkdtemp(prefix="noisyopt-")
+        try:
+            self._scratch_root = tempfile.mkdtemp(prefix="noisyopt-")
+        except OSError as error:
+            raise RunError(no_room(error)) from None
         self._connection, theirs = Pipe()
         start = "from noisyopt_cli.simulators.host import main; main()"
         with theirs:

@@ -2,27 +2,42 @@
 
 import logging
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 
 from noisyopt_cli.core.errors import RunError
-from noisyopt_cli.core.replies import Reply, combine
+from noisyopt_cli.core.goals.base import Goal
+from noisyopt_cli.core.log import Batch, Call
+from noisyopt_cli.core.replies import Reply
 from noisyopt_cli.core.space import Space
+from noisyopt_cli.core.streams import digest
 from noisyopt_cli.numerics.arrays import Array, IntArray
 from noisyopt_cli.problems.base import Problem
+from noisyopt_cli.simulators import host
+from noisyopt_cli.simulators.base import (
+    BaseSimulator,
+    Known,
+    Measured,
+    as_columns,
+    call_parameters,
+    derived_inputs,
+    undefined_in,
+)
 from noisyopt_cli.simulators.command import Command, Program
-from noisyopt_cli.simulators.host import Call, Recipe
-from noisyopt_cli.simulators.kept import KeptFolders
+from noisyopt_cli.simulators.host import Recipe
+from noisyopt_cli.simulators.kept import KEPT_NAME, KeptFolders
 from noisyopt_cli.simulators.named_files import is_code, named_files
 from noisyopt_cli.simulators.placeholders import as_read, placeholder_values
-from noisyopt_cli.simulators.pool import borrowed_host, start_hosts
+from noisyopt_cli.simulators.pool import borrowed_host, close_hosts, start_hosts
 from noisyopt_cli.simulators.simulator import Simulator, as_list
 from noisyopt_cli.simulators.sources import Sources
 from noisyopt_cli.simulators.templates import Copy
+from noisyopt_cli.storage.store import Store
 
 GO_ON = "With `on_error: continue` this would count as a failed call."
 
@@ -30,8 +45,10 @@ logger = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class UserProblem(Problem):
+class UserProblem(Problem, BaseSimulator):
     """A user's simulator with the files that it runs."""
+
+    parallel: ClassVar[Literal["threads"]] = "threads"
 
     simulator: Simulator
     sources: Sources
@@ -45,64 +62,99 @@ class UserProblem(Problem):
     def space(self, rng: np.random.Generator) -> Space:
         return self.simulator.space
 
+    def goal_in(self, space: Space) -> Goal:
+        goal = self.simulator.goal
+        return goal if space is goal.space else replace(goal, space=space)
+
     def simulate(self, points: Array, seeds: IntArray) -> Array:
         return self.measure(points, seeds)[0]
 
-    def measure(self, points: Array, seeds: IntArray) -> tuple[Array, dict[str, Array]]:
+    def measure(self, points: Array, seeds: IntArray) -> Measured:
+        return self.measure_batch(Batch(points, seeds))
+
+    def measure_batch(self, batch: Batch) -> Measured:
         replies = []
-        for reply in self._replies(points, seeds):
+        for reply in self._replies(batch.calls(0)):
             replies.append(reply)
             if not self._first:
                 self._first.append(reply)
-                self.check_first(reply)
-        metrics = {
-            name: np.array([(reply.metrics or {}).get(name, math.nan) for reply in replies])
-            for name in self.simulator.space.limit_metrics
-        }
-        return np.array([reply.value for reply in replies]), metrics
+                self.inspect(reply)
+        return as_columns(replies)
 
-    def replies(self, points: Array, seeds: IntArray) -> list[Reply]:
-        """Make the calls in turn. A crash raises RunError, unless `on_error` says to go on."""
-        return list(self._replies(points, seeds))
+    def reply(self, call: Call) -> Reply:
+        """A crash raises RunError, unless `on_error` says to go on."""
+        (reply,) = self._replies([call])
+        return reply
 
-    def check_first(self, reply: Reply) -> None:
+    def inspect(self, reply: Reply) -> bool:
         """Explain a first call that failed, and stop if the rest would fail alike."""
-        if not reply.failure:
-            return
-        account = "\n".join(filter(None, [f"the first call {reply.failure}", reply.log]))
-        if reply.odd and self.simulator.on_error == "stop":
-            raise RunError(f"{account}\nA result is a number, or numbers by name. {GO_ON}")
-        logger.warning("%s", account)
+        if reply.failure:
+            account = "\n".join(filter(None, [f"the first call {reply.failure}", reply.log]))
+            if reply.odd and self.simulator.on_error == "stop":
+                raise RunError(f"{account}\nA result is a number, or numbers by name. {GO_ON}")
+            logger.warning("%s", account)
+        return False
 
     def rescored(self, reply: Reply) -> Reply:
-        """A logged call under today's objective, sense and limits."""
         if reply.metrics is None:
-            return self._combined(reply)
+            return self._scored(reply)
         unread = self.simulator.metrics and any(map(math.isnan, reply.metrics.values()))
-        return self._combined(Reply(math.nan, reply.metrics, reply.failure if unread else ""))
+        return self._scored(Reply.of(reply.outputs, reply.failure if unread else ""))
+
+    @property
+    def failure_rules(self) -> dict[str, Any]:
+        return {"timeout": self.simulator.timeout, "on_error": self.simulator.on_error}
+
+    def load(self) -> list[str]:
+        with borrowed_host(self._recipe()):
+            return self.warnings
 
     def offers_common_streams(self) -> bool:
+        if (chosen := self.simulator.common_random_numbers) is not None:
+            return chosen
         with borrowed_host(self._recipe()) as host:
-            chosen = self.simulator.common_random_numbers
-            return host.takes_stream if chosen is None else chosen
+            return host.takes_stream
 
-    def start_hosts(self, count: int) -> None:
-        """Get ready for this many calls at once, so that they begin together."""
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        try:
+            yield
+        finally:
+            close_hosts()
+
+    def prepare(self, count: int) -> None:
         start_hosts(self._recipe(), count)
 
-    def last_failure_note(self) -> str:
-        """The reason for the latest failed call in this process, to end a message with."""
+    def anew(self) -> "UserProblem":
+        return replace(self)
+
+    def failure_note(self) -> str:
         return f" (the last {self._last_failure[0]})" if self._last_failure else ""
 
-    def keep_answer(self, x: Array) -> None:
-        """Once a run has ended, keep the folder of a call at its answer, if the config asks."""
+    def finish(self, answer: Array | None) -> None:
+        """Keep the folder of a call at the answer, if the config asks."""
         if not self.kept:
             return
-        values = self.simulator.values(np.asarray(x, dtype=float))
-        if not self.kept.settle(values) and "answer" in self.kept.kinds:
+        if answer is None:
+            self.kept.tidy()
+        elif not self.kept.settle(self.simulator.values(answer)) and "answer" in self.kept.kinds:
             self.kept.answer.mkdir(parents=True)
-            self.program().lay_out(self.kept.answer, self.placeholder_values(np.asarray(x), 1))
+            self.program().lay_out(self.kept.answer, self.placeholder_values(answer, 1))
             logger.info("no call at the answer was kept, so %s has inputs only", self.kept.answer)
+
+    def adopt(self, store: Store, key: str, ignoring: Collection[Path]) -> None:
+        from noisyopt_cli.simulators.identity.file_versions import adopt_calls
+
+        adopt_calls(store, key, self, ignoring)
+
+    def known_in(self, store: Store, key: str, ignoring: Collection[Path]) -> Known:
+        from noisyopt_cli.simulators.identity.file_versions import NamedFiles
+
+        self.adopt(store, key, ignoring)
+        files, kinds = NamedFiles(store, key, self, ignoring), self.simulator.kept_kinds
+        key = digest(key, files.version) if files.version else key
+        kept = KeptFolders(store.folder / KEPT_NAME, kinds, key) if kinds else None
+        return Known(replace(self, kept=kept), files.version, files.check)
 
     def program(self) -> Program:
         """The command, ready for calls on this machine."""
@@ -110,59 +162,72 @@ class UserProblem(Problem):
 
     def placeholder_values(self, x: Array, seed: int) -> dict[str, Any]:
         """What the placeholders stand for in one call."""
-        simulator, folder = self.simulator, self.sources.folder
-        values = simulator.values(x)
-        return placeholder_values(values, seed, simulator.names, simulator.parameters, folder)
+        simulator, goal = self.simulator, self.simulator.goal
+        own = call_parameters(goal, x, next(iter(goal.scenarios), ""))
+        parameters, folder = simulator.parameters | own, self.sources.folder
+        return placeholder_values(simulator.values(x), seed, simulator.names, parameters, folder)
 
-    def named_files(self) -> list[Path]:
+    def named_files(self, ignoring: Collection[Path] = ()) -> list[Path]:
         """The files besides `sources` that its keys and its scripts are found to name."""
         simulator, folder = self.simulator, self.sources.folder
+        if simulator.version is not None:
+            return []
         given = [*simulator.parameters.values(), *simulator.choices.values()]
+        given += [each for own in simulator.goal.scenarios.values() for each in own.values()]
         texts = [text for each in given for text in as_list(each) if isinstance(text, str)]
         known = [file.path for file in self.sources.files]
         found = named_files(folder, [*simulator.arguments, *texts], filter(is_code, known))
-        return [path for path in found if path not in (*known, folder / (simulator.output or ""))]
+        known.append(folder / (simulator.output or ""))
+        return [path for path in found if path not in known and path.resolve() not in ignoring]
 
     def _recipe(self) -> Recipe:
-        simulator = self.simulator
-        command = Command(simulator.arguments, self.templates, simulator.output, simulator.metrics)
-        dim = len(simulator.space.start)
+        simulator, goal = self.simulator, self.simulator.goal
+        reading = simulator.output, simulator.metrics, tuple(goal.series)
         return Recipe(
-            self.sources, simulator.python, command, simulator.names, dim, simulator.parameters
+            self.sources,
+            simulator.python,
+            Command(simulator.arguments, self.templates, *reading),
+            simulator.names,
+            len(goal.space.start),
+            simulator.parameters | dict(next(iter(goal.scenarios.values()), {})),
+            derived_inputs(goal.space),
         )
 
-    def _replies(self, points: Array, seeds: IntArray) -> Iterator[Reply]:
-        pairs = zip(map(self.simulator.values, points), seeds.tolist(), strict=True)
-        waiting = [Call(values, seed) for values, seed in pairs]
+    def _replies(self, calls: Sequence[Call]) -> Iterator[Reply]:
+        goal, values = self.simulator.goal, self.simulator.values
+        waiting = [
+            host.Call(values(call.x), call.seed, call_parameters(goal, call.x, call.scenario))
+            for call in calls
+        ]
         while waiting:
             # A batch runs ahead of its replies, so a call that may end the run goes alone.
-            batch = waiting if self._first and not self.kept else waiting[:1]
-            if self.kept:
-                batch = [batch[0]._replace(folder=self.kept.begin())]
-            with borrowed_host(self._recipe()) as host:
-                replies = list(
-                    map(self._accept, host.replies(batch, self.simulator.timeout), batch)
-                )
+            is_alone = not self._first or self.kept or goal.space.derived
+            batch = waiting[:1] if is_alone else waiting
+            if unmade := undefined_in(goal, batch[0].parameters):
+                replies = [unmade]
+            else:
+                if self.kept:
+                    batch = [batch[0]._replace(folder=self.kept.begin())]
+                with borrowed_host(self._recipe()) as process:
+                    made = process.replies(batch, self.simulator.timeout)
+                    replies = list(map(self._accept, made, batch))
             waiting = waiting[len(replies) :]
             yield from replies
 
-    def _combined(self, reply: Reply) -> Reply:
-        simulator = self.simulator
-        combined = combine(
-            reply, simulator.terms, simulator.space.maximize, simulator.space.limit_metrics
-        )
+    def _scored(self, reply: Reply) -> Reply:
+        scored = self.simulator.goal.score(reply)
         # A deck that fails somewhere in the box leaves metrics out of its file.
-        return combined._replace(error=reply.error) if simulator.output else combined
+        return scored._replace(error=reply.error) if self.simulator.output else scored
 
-    def _accept(self, reply: Reply, call: Call) -> Reply:
-        ran, reply = not reply.failure, self._combined(reply)
+    def _accept(self, reply: Reply, call: host.Call) -> Reply:
+        ran, reply = not reply.failure, self._scored(reply)
         where = f"x = {as_read(call.x)}, seed = {call.seed}"
         if self.kept and call.folder:
             note = f"{where}\n{reply.failure or f'value = {reply.value}'}\n"
             self.kept.end(call.folder, call.x, call.seed, bool(reply.failure), note)
         if reply.error and self.simulator.on_error == "stop":
             if ran:  # a limit on a name that is no metric is a slip in the config
-                self.simulator.space.check_metrics(reply.metrics or ())
+                self.simulator.space.check_metrics(reply.outputs)
             raise RunError(f"the simulator failed at {where}:\n{reply.failure}\n{GO_ON}")
         if reply.failure:
             self._last_failure[:] = [reply.failure]

@@ -1,13 +1,17 @@
 """The config keys of a user's simulator."""
 
 import shlex
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any, Literal
 
+from noisyopt_cli.core.errors import InputError
+from noisyopt_cli.core.goals.base import Goal
+from noisyopt_cli.core.goals.catalog import Question, make_goal
 from noisyopt_cli.core.options import OptionError, Positive
 from noisyopt_cli.core.replies import OnError, Term, terms_of
-from noisyopt_cli.core.space import Space, make_space
+from noisyopt_cli.core.space import Space
 from noisyopt_cli.numerics.arrays import Array
 from noisyopt_cli.simulators.placeholders import Spelt, as_read
 
@@ -31,6 +35,10 @@ class Simulator:
     radius: list[Positive] | Positive | None = None
     sense: Literal["minimize", "maximize", "minimise", "maximise", "min", "max"] = "minimize"
     objective: dict[str, Term | float] | str | None = None
+    objectives: dict[str, Any] | list[str] | None = None
+    observed: Any = None
+    scenarios: list[dict[str, Any]] | dict[str, Any] | str | None = None
+    derived: dict[str, Any] | None = None
     constraints: list[str] | str = field(default_factory=list)
     parameters: dict[str, Any] = field(default_factory=dict)
     timeout: Positive | None = None
@@ -41,6 +49,14 @@ class Simulator:
     output: str | None = None
     metrics: dict[str, str] = field(default_factory=dict)
     keep: list[Kept] | Kept | bool = False
+    version: int | float | str | None = None
+    folder: Path = field(default=Path(), init=False, compare=False)  # the config's
+
+    def placed_in(self, folder: Path) -> "Simulator":
+        """The same keys, whose files are in this folder."""
+        placed = replace(self)
+        object.__setattr__(placed, "folder", folder)
+        return placed
 
     @cached_property
     def names(self) -> list[str]:
@@ -58,9 +74,12 @@ class Simulator:
             raise OptionError({"command": f"{str(error).lower()} in {self.command!r}"}) from None
 
     @cached_property
-    def terms(self) -> dict[str, Term]:
-        """The objective as weighted metrics."""
-        return terms_of(self.objective)
+    def terms(self) -> list[str]:
+        """The metrics that the goal names, as far as a faulty config shows them."""
+        try:
+            return list(self.goal.metrics)
+        except InputError:
+            return list(terms_of(self.objective))
 
     @cached_property
     def kept_kinds(self) -> list[Kept]:
@@ -70,18 +89,26 @@ class Simulator:
         return as_list(self.keep)
 
     @cached_property
-    def space(self) -> Space:
-        """The variables, the constraints and the sense."""
-        return make_space(
-            self.x0,
-            self.bounds,
-            self.radius,
-            self.sense.startswith("max"),
+    def goal(self) -> Goal:
+        """What is asked, with the variables, the constraints and the sense."""
+        asked = as_read(self.objectives), as_read(self.observed), as_read(self.scenarios)
+        return make_goal(
+            Question(self.objective, *asked, self.folder),
+            x0=self.x0,
+            bounds=self.bounds,
+            radius=self.radius,
+            maximize=self.sense.startswith("max"),
             variables=as_read(self.variables),
             constraints=as_list(self.constraints),
             parameters=as_read(self.parameters),
-            metrics=[*self.metrics, *self.terms],
+            derived=as_read(self.derived),
+            metrics=list(self.metrics),
         )
+
+    @property
+    def space(self) -> Space:
+        """That of the goal."""
+        return self.goal.space
 
     @cached_property
     def choices(self) -> dict[str, list[Any]]:

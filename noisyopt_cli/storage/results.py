@@ -103,8 +103,14 @@ def write_csv(
     store: Store, name: str, header: Sequence[str], rows: Iterable[Sequence[Any]]
 ) -> None:
     """Write a table into the output folder."""
-    with store.replacing(name) as draft, draft.open("w", encoding="utf-8", newline="") as file:
-        file.writelines(csv_line(row) + "\n" for row in itertools.chain([header], rows))
+    with store.replacing(name) as draft:
+        draft.write_bytes(csv_bytes(itertools.chain([header], rows)))
+
+
+def csv_bytes(rows: Iterable[Sequence[Any]]) -> bytes:
+    """A table as a file. Excel takes it for UTF-8 only with a byte order mark."""
+    text = "".join(csv_line(row) + "\n" for row in rows)
+    return text.encode("ascii" if text.isascii() else "utf-8-sig")
 
 
 def csv_line(values: Iterable[Any]) -> str:

@@ -8,15 +8,16 @@ import shutil
 import sqlite3
 import sys
 import tempfile
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 from noisyopt_cli.core.errors import InputError, RunError
+from noisyopt_cli.storage import migrations
 from noisyopt_cli.storage.locks import has_locks, sole_writer
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 STORE_NAME = "store.sqlite"
 RUNS_NAME = "runs.csv"
 CALLS_NAME = "calls.csv"
@@ -38,11 +39,7 @@ CREATE TABLE runs (
     x TEXT, details TEXT, trace TEXT,
     PRIMARY KEY (cell, replication)
 );
-CREATE TABLE calls (
-    simulator TEXT NOT NULL, x TEXT NOT NULL, seed INTEGER NOT NULL,
-    value REAL, metrics TEXT, failure TEXT NOT NULL, failure_rules TEXT NOT NULL,
-    PRIMARY KEY (simulator, x, seed)
-);
+{migrations.CALLS_TABLE}
 PRAGMA user_version = {FORMAT_VERSION};
 COMMIT;
 """
@@ -57,27 +54,88 @@ def _plain(value: Any) -> Any:
     return value.tolist() if hasattr(value, "tolist") else str(value)
 
 
+class LastJob(NamedTuple):
+    """The optimisation or selection that last worked in a folder."""
+
+    simulator: str | None  # the key of its calls
+    job: str | None
+    outcome: dict[str, Any] | None
+    unfinished: bool  # whether the same job goes on after that outcome
+
+
 class Store:
     """An open store. Each write is one transaction, so a kill leaves it whole."""
 
     def __init__(self, folder: Path, connection: sqlite3.Connection) -> None:
         self.folder = folder
         self.connection = connection
-        self.before_insert: Callable[[Sequence[dict[str, Any]]], None] = lambda rows: None
+        # By the key of a simulator or a cell: what must hold before its results are stored.
+        self.checks: dict[str, Callable[[], None]] = {}
+
+    def last_job(self) -> LastJob:
+        """All None in a folder that has had none."""
+        outcome = migrations.upgraded_outcome(self.meta("outcome"))
+        return LastJob(
+            self.meta("simulator"), self.meta("job"), outcome, bool(self.meta("unfinished"))
+        )
+
+    def set_last_job(self, last: LastJob) -> None:
+        """Record which job the folder's files are of."""
+        self.set_meta(**last._asdict())
+
+    def search(self, simulator: str) -> dict[str, Any]:
+        """What the last study of this simulator saved; empty if none did."""
+        return self.meta(f"search of {simulator}") or {}
+
+    def set_search(self, simulator: str, saved: dict[str, Any]) -> None:
+        """Replace what `search` gives."""
+        self.set_meta(**{f"search of {simulator}": saved})
+
+    def identities(self, kind: Literal["versions", "identity"]) -> dict[str, Any]:
+        """By key, what is known of the simulators: of a config's files, or of a function."""
+        rows = self.connection.execute("SELECT * FROM meta WHERE key LIKE ?", [f"{kind} of %"])
+        return {key.removeprefix(f"{kind} of "): json.loads(value) for key, value in rows}
+
+    def identity(self, kind: Literal["versions", "identity"], key: str) -> Any:
+        """An entry of `identities`, or None."""
+        return self.meta(f"{kind} of {key}")
+
+    def set_identity(self, kind: Literal["versions", "identity"], key: str, record: Any) -> None:
+        """Replace an entry of `identities`."""
+        self.set_meta(**{f"{kind} of {key}": record})
+
+    def progress(self) -> dict[str, Any] | None:
+        """How far the last job had come, if it said."""
+        progress: dict[str, Any] | None = self.meta("progress")
+        return progress if progress and progress["job"] == self.meta("job") else None
+
+    def set_progress(self, progress: dict[str, Any]) -> None:
+        """Replace what `progress` gives."""
+        self.set_meta(progress=progress | {"job": self.meta("job")})
+
+    def set_versions(self, versions: dict[str, str]) -> None:
+        """Record the versions of the packages that results depend on."""
+        self.set_meta(versions=versions)
+        self.write_text("versions.json", json.dumps(versions, indent=2) + "\n")
 
     def meta(self, key: str) -> Any:
-        """A fact about the folder, or None."""
+        """A fact about the folder, or None; for this package's use."""
         row = self.connection.execute("SELECT value FROM meta WHERE key = ?", [key]).fetchone()
         return json.loads(row[0]) if row else None
 
     def set_meta(self, **facts: Any) -> None:
-        """Record facts about the folder."""
-        self.insert("meta", [{"key": key, "value": to_json(value)} for key, value in facts.items()])
+        """Record facts about the folder, touching the file only if one is new."""
+        with self.connection:
+            self.connection.executemany(
+                "INSERT INTO meta VALUES (?, ?) ON CONFLICT (key) "
+                "DO UPDATE SET value = excluded.value WHERE value != excluded.value",
+                [(key, to_json(value)) for key, value in facts.items()],
+            )
 
-    def insert(self, table: str, rows: Iterable[dict[str, Any]]) -> None:
-        """Commit rows, replacing those with the same key; lists and mappings become JSON."""
-        rows = list(rows)
-        self.before_insert(rows)
+    def insert(self, table: str, rows: Sequence[dict[str, Any]]) -> None:
+        """Commit runs or calls, replacing those with the same key; containers become JSON."""
+        for key in self.checks.keys() & {row.get("simulator") or row["cell"] for row in rows}:
+            self.checks[key]()
         with self.connection:
             for row in rows:
                 self.connection.execute(
@@ -124,7 +182,7 @@ def writing(folder: Path) -> Iterator[Store]:
             closing(_connect(path, locks=lockable)) as connection,
         ):
             store = Store(folder, connection)
-            if _version(connection, folder) == 0:
+            if (version := _version(connection, folder)) == 0:
                 for name in (RUNS_NAME, CALLS_NAME, RESULT_NAME):  # someone else's, if they exist
                     store.set_aside(name)
                 connection.executescript(_SCHEMA)
@@ -135,6 +193,8 @@ def writing(folder: Path) -> Iterator[Store]:
                 "PRAGMA journal_mode = DELETE; PRAGMA locking_mode = NORMAL; "
                 "PRAGMA synchronous = NORMAL; PRAGMA cache_spill = OFF;"
             )
+            if version == 1:
+                migrations.from_format_1(connection)
             yield store
     except (sqlite3.Error, OSError) as error:
         raise RunError(
@@ -144,7 +204,10 @@ def writing(folder: Path) -> Iterator[Store]:
 
 @contextmanager
 def reading(folder: Path) -> Iterator[Store]:
-    """Open the store of an output folder, which may be in use, interrupted or read-only."""
+    """Open the store of an output folder, which may be in use, interrupted or read-only.
+
+    It is not migrated, so readers use only what every format has.
+    """
     path = folder.absolute() / STORE_NAME
     if not path.is_file():
         raise InputError(f"{folder} holds no results: it has no {STORE_NAME}")
@@ -162,6 +225,7 @@ def reading(folder: Path) -> Iterator[Store]:
                 )
             if _version(connection, folder) == 0:
                 raise InputError(f"{folder} holds no results yet")
+            connection.execute("BEGIN")  # one view of a store that is being written to
             yield Store(folder, connection)
     except sqlite3.Error as error:
         raise InputError(f"cannot read {path}: {error}") from None

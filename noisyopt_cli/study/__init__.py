@@ -1,1 +1,1 @@
-"""One optimisation, call by call: its log, its search, its final estimate and its result."""
+"""One optimisation or selection, call by call: ask, tell, run and result."""

@@ -1,18 +1,20 @@
 """The result of an optimisation, finished or not."""
 
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy.optimize import OptimizeResult
 
+from noisyopt_cli.core.endings import small_budget
 from noisyopt_cli.core.goals.estimates import FinalEstimate
 from noisyopt_cli.core.history import HistoryView
 from noisyopt_cli.core.log import Kind
 from noisyopt_cli.core.planner import Answer, PlanningSolver
-from noisyopt_cli.core.search_state import small_budget
 from noisyopt_cli.numerics.intervals import Estimate
-from noisyopt_cli.study.loop import Optimization
+
+if TYPE_CHECKING:
+    from noisyopt_cli.study.optimization import Optimization
 
 STATUS_CODES = {
     "converged": 0,
@@ -26,13 +28,14 @@ STATUS_CODES = {
 }
 
 
-def result_fields(optimization: Optimization) -> dict[str, Any]:
+def result_fields(optimization: "Optimization", is_waiting: bool) -> dict[str, Any]:
     """All but the table of calls; what rests on fresh calls is NaN until they are made."""
     log, space, x = optimization.log, optimization.setup.space, optimization.x
-    estimate = FinalEstimate(log, optimization.answer)
+    goal, found = optimization.setup.goal, optimization.found
+    estimate = goal.estimate(found)
     gain = estimate.gain()
     failures = int(np.isnan(log.values.rows[log.kinds.rows != Kind.DATA]).sum())
-    status, remarks = _ending(optimization, estimate, failures)
+    status, remarks = _ending(optimization, estimate, failures, is_waiting)
     checks = estimate.limits()
     if broken := [check.text for check in checks if check.broken]:
         status = status if status in ("running", "failed") else "infeasible"
@@ -49,6 +52,8 @@ def result_fields(optimization: Optimization) -> dict[str, Any]:
     explanation = {} if status in ("running", "failed") else _explained(optimization, is_feasible)
     gap_bound = explanation.pop("gap_bound", details.pop("gap_bound", None))
     basins = details.pop("basins", [])
+    conclusion = goal.conclude(found)
+    details = {name: each for name, each in details.items() if not name.startswith("_")}
     return {
         "x": x,
         "variables": space.named(x),
@@ -66,23 +71,24 @@ def result_fields(optimization: Optimization) -> dict[str, Any]:
         "failures": failures,
         "success": STATUS_CODES[status] == 0,
         "status": STATUS_CODES[status],
-        "message": "; ".join([*remarks, *space.notes]),
+        "message": "; ".join([*remarks, *conclusion.remarks, *space.notes]),
         "details": details,
         "explanation": explanation or None,
+        **conclusion.fields,
     }
 
 
-def _explained(optimization: Optimization, is_feasible: bool) -> dict[str, Any]:
+def _explained(optimization: "Optimization", is_feasible: bool) -> dict[str, Any]:
     """Empty unless the solver explains its answers."""
     setup, log, x = optimization.setup, optimization.log, optimization.answer
     solver, space, task = setup.solver, setup.space, optimization.driver.task
-    if x is None or not task.dim or not isinstance(solver, PlanningSolver):
+    if x is None or setup.goal.needs or not task.dim or not isinstance(solver, PlanningSolver):
         return {}
     if optimization.explained is None:
         estimate = FinalEstimate(log, x)
         value = estimate.value._replace(mean=space.sign * estimate.value.mean)
         answer = Answer(space.to_solver(x), value, estimate.gain().mean, bool(is_feasible))
-        history = HistoryView(log, setup.common_streams).history(log.points.rows[:0])
+        history = HistoryView(log, setup.common_streams, setup.goal).history()
         optimization.explained = solver.explain(task, history, space, answer)
     return dict(optimization.explained or {})
 
@@ -94,14 +100,14 @@ def _summary(metric: Estimate) -> OptimizeResult:
 
 
 def _ending(
-    optimization: Optimization, estimate: FinalEstimate, failures: int
+    optimization: "Optimization", estimate: FinalEstimate, failures: int, is_waiting: bool
 ) -> tuple[str, list[str]]:
     driver, setup, log = optimization.driver, optimization.setup, optimization.log
     status: str = driver.status
     remarks = [driver.message or "the search has not finished"]
     if status == "small-budget":
         remarks = [small_budget(setup.smallest_budget())]
-    if optimization.estimating and status != "failed":
+    if is_waiting and optimization.answer is not None and status != "failed":
         status = "running"
         remarks.append("the final estimate has not finished")
     elif len(estimate.at_answer) and not estimate.replications:

@@ -7,10 +7,10 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 import pytest
+from noisyopt_cli.simulators.identity.function import fingerprint
 
 from noisyopt_cli import minimize
 from noisyopt_cli.report.formats import render_report
-from noisyopt_cli.simulators.identity.function import fingerprint
 
 
 @pytest.fixture

@@ -3,10 +3,10 @@ import random
 
 import numpy as np
 import pytest
+from noisyopt_cli.experiment.running.selection import selection_calls
 
 from noisyopt_cli import select_best
 from noisyopt_cli.core.streams import Streams
-from noisyopt_cli.experiment.running.selection import selection_calls
 
 
 def normal(mean, deviation=1.0):

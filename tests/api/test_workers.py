@@ -4,13 +4,13 @@ import time
 
 import numpy as np
 import pytest
+from noisyopt_cli.study.loop import Optimization
+from noisyopt_cli.study.setup import Setup
 
 from noisyopt_cli import minimize
 from noisyopt_cli.core.data.log_table import log_of
 from noisyopt_cli.core.space import make_space
 from noisyopt_cli.core.streams import Streams
-from noisyopt_cli.study.loop import Optimization
-from noisyopt_cli.study.setup import Setup
 
 
 def test_a_free_worker_goes_on_while_another_is_held_and_a_death_costs_one_call(toy, tmp_path):

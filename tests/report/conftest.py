@@ -4,8 +4,8 @@ import pytest
 
 from noisyopt_cli.executors.workers import Workers
 from noisyopt_cli.experiment.config.loading import load_plan
-from noisyopt_cli.experiment.running.logged_jobs import Session, minimize_plan, select_plan
 from noisyopt_cli.experiment.running.runner import run_plan
+from noisyopt_cli.experiment.running.single_jobs import Session, minimize_plan, select_plan
 from noisyopt_cli.storage.store import writing
 
 AWKWARD = ["<b>x</b> | *y*", "_%&#{}~^\\ $a_$", "=1+1", "007", "[é]\n中\u03b1\x1b[31m", "../../up"]

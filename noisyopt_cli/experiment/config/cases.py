@@ -24,11 +24,13 @@ from noisyopt_cli.experiment.config.plan import Case
 from noisyopt_cli.experiment.config.sweeps import sweep
 from noisyopt_cli.problems.base import Problem
 from noisyopt_cli.problems.catalog import problem_class, problem_name
+from noisyopt_cli.simulators.built_in import simulator_of
+from noisyopt_cli.simulators.by_hand import ByHand
 from noisyopt_cli.simulators.identity.config import call_fingerprint, search_key, search_settings
 from noisyopt_cli.simulators.locating import locate
 from noisyopt_cli.simulators.named_files import is_script
 from noisyopt_cli.simulators.simulator import Simulator, as_list
-from noisyopt_cli.simulators.sources import checksum_of, split_reference
+from noisyopt_cli.simulators.sources import Sources, checksum_of, split_reference
 
 PER_VARIABLE = re.compile(r"(\d+)\s*\*?\s*n")
 NO_BUDGET = "is required: the most calls that one run may make"
@@ -36,7 +38,8 @@ NO_BUDGET = "is required: the most calls that one run may make"
 
 def cases_of(entry: dict[str, Any], folder: Path) -> Iterator[Case]:
     """The cases that one entry sweeps."""
-    if "python" in entry or "command" in entry:
+    is_by_hand = "variables" in entry or ("name" not in entry and entry.keys() & {"x0", "bounds"})
+    if "python" in entry or "command" in entry or is_by_hand:
         for single in sweep(entry, ["budget", "random_start"]):
             yield _case(single, Simulator, folder)
     elif isinstance(entry.get("name"), str):
@@ -46,7 +49,9 @@ def cases_of(entry: dict[str, Any], folder: Path) -> Iterator[Case]:
             yield _case(single, kind, folder)
     else:
         keys = ", ".join(entry) or "none"
-        raise InputError(f"a problem needs a `name`, `python` or `command`; its keys are {keys}")
+        raise InputError(
+            f"a problem needs a `name`, `python`, `command` or `variables`; its keys are {keys}"
+        )
 
 
 class _Subject(NamedTuple):
@@ -72,12 +77,17 @@ def _built_in(entry: dict[str, Any], problem: Problem) -> _Subject:
 
 
 def _users(entry: dict[str, Any], simulator: Simulator, folder: Path) -> _Subject:
-    problem = locate(simulator, folder)
-    if simulator.python:
+    simulator = simulator.placed_in(folder)
+    is_by_hand = not entry.keys() & {"python", "command"}
+    problem = ByHand(simulator, Sources(folder)) if is_by_hand else locate(simulator, folder)
+    if is_by_hand:
+        name = "problem"
+    elif simulator.python:
         name = split_reference(simulator.python)[1]
     else:
         scripts = [path for path in map(Path, simulator.arguments) if is_script(path)]
         name = (scripts[0] if scripts else Path(simulator.arguments[0])).stem
+    content = simulator.goal.content()
     return _Subject(
         entry.get("name") or name,
         problem,
@@ -85,7 +95,7 @@ def _users(entry: dict[str, Any], simulator: Simulator, folder: Path) -> _Subjec
         {"name": None, "options": None},
         digest(name),
         call_fingerprint(problem),
-        search_key(problem),
+        search_key(problem) if content is None else digest(search_key(problem), content),
     )
 
 
@@ -114,6 +124,7 @@ def _case(entry: dict[str, Any], kind: type, folder: Path) -> Case:
     return Case(
         label=common.label or subject.name,
         problem=subject.problem,
+        simulator=simulator_of(subject.problem),
         dim=len(space.start),
         budget=budget,
         random_start=common.random_start,
@@ -136,7 +147,7 @@ def _further_slips(entry: dict[str, Any], causes: dict[str, str], folder: Path) 
     independent = {"variables", "python", "templates", "depends_on", "metrics", "output"}
     harmless = {"budget", "label", "sense", "timeout", "on_error", "keep"}
     try:
-        locate(build(Simulator, keys), folder)
+        locate(build(Simulator, keys).placed_in(folder), folder)
     except InputError as error:
         return {
             key: cause

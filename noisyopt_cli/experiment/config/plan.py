@@ -1,16 +1,17 @@
 """What an experiment will run: every problem setting against every algorithm setting."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from noisyopt_cli.core.setup import Setup
 from noisyopt_cli.core.solver import Solver
 from noisyopt_cli.core.space import Space
 from noisyopt_cli.core.streams import Streams, digest
 from noisyopt_cli.experiment.config.keys import Config, Scoring
 from noisyopt_cli.problems.base import Problem
-from noisyopt_cli.simulators.problem import UserProblem
+from noisyopt_cli.simulators.base import BaseSimulator
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,7 @@ class Case:
 
     label: str
     problem: Problem
+    simulator: BaseSimulator  # makes its calls
     dim: int
     budget: int
     random_start: float
@@ -29,13 +31,10 @@ class Case:
     search_key: str  # changes also with the start, bounds, objective, constraints and data
     data: tuple[Path, ...] = ()  # tables of calls made elsewhere
 
-    @property
-    def failure_rules(self) -> dict[str, Any]:
-        """The keys that decide whether a call counts as failed."""
-        if not isinstance(self.problem, UserProblem):
-            return {}
-        simulator = self.problem.simulator
-        return {"timeout": simulator.timeout, "on_error": simulator.on_error}
+    def with_simulator(self, simulator: BaseSimulator) -> "Case":
+        """The case with another copy of its simulator, which a user's problem is itself."""
+        problem = simulator if isinstance(simulator, Problem) else self.problem
+        return replace(self, problem=problem, simulator=simulator)
 
     def streams(self, seed: int, replication: int) -> Streams:
         """The streams of one replication, the same for every algorithm."""
@@ -71,11 +70,19 @@ class Cell:
     def key(self) -> str:
         """Where its runs are stored. Equal keys mean equal results."""
         case, scoring = self.case, self.scoring
-        timeout = case.failure_rules.get("timeout")
+        timeout = case.simulator.failure_rules.get("timeout")
         return digest(
             [case.search_key, case.budget, case.random_start, *([timeout] if timeout else [])],
             [self.algorithm.fingerprint, self.seed, scoring.replications, scoring.checkpoints],
         )
+
+    def setup(self, replication: int, final_replications: int | None = 0) -> Setup:
+        """What one replication is asked to do."""
+        case, streams = self.case, self.case.streams(self.seed, replication)
+        goal = case.simulator.goal_in(case.space(streams))
+        common, solver = case.simulator.offers_common_streams(), self.algorithm.solver
+        data = goal.read(list(case.data)) if case.data else None
+        return Setup(solver, goal, case.budget, streams, common, final_replications, data)
 
     def columns(self) -> dict[str, Any]:
         """What tells its rows from those of other cells."""
@@ -108,10 +115,10 @@ class Plan:
             for algorithm in self.algorithms
         ]
 
-    def named_files(self, problem: UserProblem) -> list[Path]:
-        """The files that a simulator is found to name, but for those that only guide a search."""
-        ours = {self.path.resolve(), *(path.resolve() for case in self.cases for path in case.data)}
-        return [path for path in problem.named_files() if path.resolve() not in ours]
+    @cached_property
+    def own_files(self) -> set[Path]:
+        """Those that only guide a search, even if a simulator is found to name them."""
+        return {self.path.resolve(), *(path.resolve() for case in self.cases for path in case.data)}
 
     @property
     def run_count(self) -> int:

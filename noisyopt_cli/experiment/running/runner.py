@@ -1,22 +1,26 @@
 """Run what a plan still lacks, committing each run as it finishes."""
 
 import logging
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable
+from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from noisyopt_cli.core.errors import InputError, WorkerDiedError
-from noisyopt_cli.executors.workers import Pool, Workers
+from threadpoolctl import threadpool_limits
+
+from noisyopt_cli.core.errors import WorkerDiedError
+from noisyopt_cli.core.streams import Streams
+from noisyopt_cli.executors.workers import Workers
 from noisyopt_cli.experiment.config.plan import Case, Cell, Plan
 from noisyopt_cli.experiment.running.execution import Record, execute
 from noisyopt_cli.experiment.running.hopeless import Hopeless
-from noisyopt_cli.experiment.running.setups import check_algorithms
-from noisyopt_cli.experiment.storage.matching import matched
-from noisyopt_cli.experiment.storage.provenance import record_provenance
-from noisyopt_cli.simulators.problem import UserProblem
+from noisyopt_cli.experiment.running.matching import matched
+from noisyopt_cli.experiment.running.provenance import record_provenance
+from noisyopt_cli.experiment.running.setups import check_algorithms, check_simulators
+from noisyopt_cli.storage import runs
 from noisyopt_cli.storage.results import stored_rows, write_runs_csv
-from noisyopt_cli.storage.store import RUNS_NAME, Store, to_json, writing
+from noisyopt_cli.storage.store import RUNS_NAME, Store, writing
 
 Progress = Callable[[int, int], None]  # told how many are done, of how many
 
@@ -50,30 +54,36 @@ def run_plan(
     check_algorithms(plan)
     if workers == Workers() and plan.config.workers:
         workers = Workers(plan.config.workers)
-    if workers == Workers() and any(map(_shares_a_folder, plan.cases)):
+    if workers == Workers() and any("python" in case.settings for case in plan.cases):
         logger.info("runs share the config's folder; if they write files there, use --jobs 1")
-    users = [case.problem for case in plan.cases if isinstance(case.problem, UserProblem)]
-    for note in dict.fromkeys(note for each in users for note in each.simulator.space.notes):
+    own = [case for case in plan.cases if _is_users(case)]
+    for note in dict.fromkeys(n for case in own for n in case.space(Streams()).notes):
         logger.warning("%s", note)
     with writing(folder) as store:
         plan = matched(store, plan)
         _adopt(store, plan, fresh)
         jobs = _missing_jobs(store, plan)
         left = sum(len(job.replications) for job in jobs)
-        stored = store.connection.execute("SELECT DISTINCT cell FROM runs WHERE status = 'ok'")
-        hopeless = Hopeless(plan.cells, [key for (key,) in stored])
+        working = [
+            cell.key for cell in plan.cells if "ok" in runs.statuses(store, cell.key).values()
+        ]
+        hopeless = Hopeless(plan.cells, working)
         done = plan.run_count - left
         failed = hurt = 0
         if done:
             logger.info(
                 "%d of %d runs are already stored in %s%s",
-                *(done, plan.run_count, folder, UNWATCHED if users else ""),
+                *(done, plan.run_count, folder, UNWATCHED if own else ""),
             )
         progress(done, plan.run_count)
         try:
-            with workers.started() as pool:
-                for records in _outcomes(pool, (job for job in jobs if job.cell not in hopeless)):
-                    store.insert("runs", map(vars, records))
+            due = (job for job in jobs if job.cell not in hopeless)
+            with ExitStack() as stack:
+                stack.enter_context(threadpool_limits(1))
+                for case in own[:1]:
+                    stack.enter_context(case.simulator.running())
+                for records in stack.enter_context(closing(_outcomes(workers, due))):
+                    runs.add_runs(store, map(vars, records))
                     for record in records:
                         hopeless.note(record)
                     done, left = done + len(records), left - len(records)
@@ -83,8 +93,7 @@ def run_plan(
         finally:
             write_runs_csv(store)
             for case in plan.cases:
-                if isinstance(case.problem, UserProblem) and case.problem.kept:
-                    case.problem.kept.tidy()
+                case.simulator.finish(None)
     if hurt:
         logger.warning("calls failed in %d runs that finished; runs.csv has the counts", hurt)
     if left:
@@ -96,26 +105,14 @@ def run_plan(
     return failed
 
 
-def check_simulators(plan: Plan) -> None:
-    """Load each of the user's simulators once, so that a broken file is bad input."""
-    for case in {case.search_key: case for case in plan.cases}.values():
-        if isinstance(case.problem, UserProblem):
-            for warning in case.problem.warnings:
-                logger.warning("%s: %s", case.label, warning)
-            try:
-                case.problem.offers_common_streams()
-            except InputError as error:
-                raise InputError(f"{plan.path}: problem {case.label!r}: {error}") from None
-
-
-def _shares_a_folder(case: Case) -> bool:
-    return isinstance(case.problem, UserProblem) and case.problem.simulator.python is not None
+def _is_users(case: Case) -> bool:
+    return case.description["name"] is None
 
 
 def _adopt(store: Store, plan: Plan, fresh: bool) -> None:
     """Make `plan` the folder's experiment, keeping whatever an earlier one left."""
     keys = {cell.key for cell in plan.cells}
-    if store.meta("experiment"):
+    if runs.experiment_of(store):
         outdated = sum(row["cell"] not in keys for row in stored_rows(store))
         if outdated:
             write_runs_csv(store)
@@ -133,15 +130,10 @@ def _adopt(store: Store, plan: Plan, fresh: bool) -> None:
         "algorithms": [{"label": each.label, **each.description} for each in plan.algorithms],
     }
     cells = [
-        (position, cell.key, to_json(cell.columns() | {"case": position // len(plan.algorithms)}))
+        (cell.key, cell.columns() | {"case": position // len(plan.algorithms)})
         for position, cell in enumerate(plan.cells)
     ]
-    with store.connection as connection:
-        if fresh:
-            connection.executemany("DELETE FROM runs WHERE cell = ?", [[key] for key in keys])
-        connection.execute("DELETE FROM cells")
-        connection.executemany("INSERT INTO cells VALUES (?, ?, ?)", cells)
-        store.set_meta(experiment=experiment)
+    runs.set_experiment(store, experiment, cells, fresh)
     record_provenance(store, plan)
 
 
@@ -150,10 +142,9 @@ def _missing_jobs(store: Store, plan: Plan) -> list[Job]:
     untried: list[Job] = []
     failed: list[Job] = []
     for key, cell in {cell.key: cell for cell in plan.cells}.items():
-        query = "SELECT replication, status FROM runs WHERE cell = ?"
-        statuses = dict(store.connection.execute(query, [key]).fetchall())
+        statuses = runs.statuses(store, key)
         size = min(max(CALLS_PER_JOB // cell.case.budget, 1), MOST_RUNS_PER_JOB)
-        if isinstance(cell.case.problem, UserProblem):
+        if _is_users(cell.case):
             size = 1
         for jobs, status in ((untried, None), (failed, "failed")):
             due = [at for at in range(plan.config.replications) if statuses.get(at) == status]
@@ -162,34 +153,24 @@ def _missing_jobs(store: Store, plan: Plan) -> list[Job]:
 
 
 def _work(job: Job) -> list[Record]:
-    cell = job.cell
-    if isinstance(problem := cell.case.problem, UserProblem):  # a copy that has made no call
-        cell = replace(cell, case=replace(cell.case, problem=replace(problem)))
+    case = job.cell.case
+    cell = replace(job.cell, case=case.with_simulator(case.simulator.anew()))
     return [execute(cell, replication) for replication in job.replications]
 
 
-def _outcomes(pool: Pool, jobs: Iterable[Job]) -> Iterator[list[Record]]:
-    """The records of every job. When a worker dies, the runs in flight are retried one by one."""
-    waiting = iter(jobs)
-    in_flight: dict[tuple[str, int], Job] = {}
-
-    def dispatched() -> Iterator[Job]:
-        for job in waiting:
-            in_flight[job.cell.key, job.replications[0]] = job
-            yield job
-
-    while True:
-        try:
-            for records in pool.map(_work, dispatched()):
-                del in_flight[records[0].cell, records[0].replication]
-                yield records
+def _outcomes(workers: Workers, jobs: Iterable[Job]) -> Generator[list[Record], None, None]:
+    """The records of every job. The runs of one whose worker died are retried last, one by one."""
+    suspects: list[Job] = []
+    for isolated, due in ((False, jobs), (True, suspects)):
+        if isolated and not suspects:
             return
-        except WorkerDiedError:
-            suspects = list(in_flight.values())
-            in_flight.clear()
-        for cell, replications in suspects:
-            for replication in replications:
-                try:
-                    yield from pool.map(_work, [Job(cell, (replication,))], isolated=True)
-                except WorkerDiedError as error:
-                    yield [Record(cell.key, replication, message=str(error))]
+        with workers.for_runs(_work, isolated) as executor:
+            for (cell, replications), outcome in executor.map(due):
+                if isinstance(outcome, WorkerDiedError) and isolated:
+                    yield [Record(cell.key, replications[0], message=str(outcome))]
+                elif isinstance(outcome, WorkerDiedError):
+                    suspects += [Job(cell, (replication,)) for replication in replications]
+                elif isinstance(outcome, BaseException):
+                    raise outcome
+                else:
+                    yield outcome

@@ -1,24 +1,22 @@
-"""From a plan's case and algorithm to what the drivers take."""
+"""Refuse a plan that cannot run, before any call."""
 
 import logging
 
-from noisyopt_cli.core.data.reader import Data
 from noisyopt_cli.core.errors import InputError
-from noisyopt_cli.core.goals.objective import Objective
-from noisyopt_cli.core.space import Space
-from noisyopt_cli.experiment.config.plan import Case, Plan
-from noisyopt_cli.simulators.problem import UserProblem
-from noisyopt_cli.study.setup import Setup
+from noisyopt_cli.core.setup import Setup
+from noisyopt_cli.experiment.config.plan import Plan
 
 logger = logging.getLogger(__name__)
 
 
-def data_of(case: Case, space: Space) -> Data | None:
-    """The calls made elsewhere that a case names, if any."""
-    if not case.data:
-        return None
-    terms = case.problem.simulator.terms if isinstance(case.problem, UserProblem) else {}
-    return Objective(terms, space).read(list(case.data))
+def check_simulators(plan: Plan) -> None:
+    """Load each simulator once, so that a broken file is bad input."""
+    for case in {case.search_key: case for case in plan.cases}.values():
+        try:
+            for warning in case.simulator.load():
+                logger.warning("%s: %s", case.label, warning)
+        except InputError as error:
+            raise InputError(f"{plan.path}: problem {case.label!r}: {error}") from None
 
 
 def check_algorithms(plan: Plan) -> None:
@@ -26,12 +24,12 @@ def check_algorithms(plan: Plan) -> None:
     notes: list[str] = []
     for case in plan.cases:
         streams, where = case.streams(plan.config.seed, 0), f"{plan.path}: problem {case.label!r}"
-        space = case.space(streams)
+        goal = case.simulator.goal_in(case.space(streams))
         try:
-            data = data_of(case, space)
+            data = goal.read(list(case.data)) if case.data else None
             for algorithm in plan.algorithms:
                 where = f"{plan.path}: problem {case.label!r}, algorithm {algorithm.label!r}"
-                Setup(algorithm.solver, space, case.budget, streams, data=data)
+                Setup(algorithm.solver, goal, case.budget, streams, data=data)
         except InputError as error:
             raise InputError(f"{where}: {error}") from None
         notes += data.notes if data else ()

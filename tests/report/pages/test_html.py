@@ -9,7 +9,7 @@ import pytest
 from noisyopt_cli import minimize
 from noisyopt_cli.executors.workers import Workers
 from noisyopt_cli.experiment.config.loading import load_plan
-from noisyopt_cli.experiment.running.logged_jobs import Session, minimize_plan, select_plan
+from noisyopt_cli.experiment.running.single_jobs import Session, minimize_plan, select_plan
 from noisyopt_cli.report.formats import render_report
 from noisyopt_cli.report.pages import html as page
 

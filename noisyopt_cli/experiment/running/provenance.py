@@ -2,18 +2,15 @@
 
 import dataclasses
 import json
-import platform
-from importlib import metadata
 from typing import Any
 
 import yaml
 
-from noisyopt_cli import __version__
 from noisyopt_cli.experiment.config.plan import Plan
 from noisyopt_cli.storage.store import Store, to_json
+from noisyopt_cli.storage.versions import record_versions
 
 CONFIG_NAME = "resolved-config.yaml"
-PACKAGES = ("numpy", "scipy", "joblib", "PyBADS", "Py-BOBYQA", "cma", "PyNomadBBO", "simoptlib")
 
 
 def record_provenance(store: Store, plan: Plan) -> None:
@@ -30,15 +27,3 @@ def record_provenance(store: Store, plan: Plan) -> None:
         yaml.safe_dump(given, sort_keys=False, allow_unicode=True, default_flow_style=None),
     )
     record_versions(store)
-
-
-def record_versions(store: Store) -> None:
-    """Write the versions of Python and of the packages that results depend on."""
-    versions = {"noisyopt": __version__, "python": platform.python_version()}
-    for package in PACKAGES:
-        try:
-            versions[package] = metadata.version(package)
-        except metadata.PackageNotFoundError:
-            continue
-    store.set_meta(versions=versions)
-    store.write_text("versions.json", json.dumps(versions, indent=2) + "\n")

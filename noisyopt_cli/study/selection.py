@@ -1,6 +1,6 @@
 """The calls that select the best of several noisy systems, and what they show."""
 
-from collections.abc import Generator, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any
 
@@ -8,11 +8,14 @@ import numpy as np
 from annotated_types import Interval
 from scipy.optimize import OptimizeResult
 
+from noisyopt_cli.core.endings import Ending
+from noisyopt_cli.core.errors import RunError
+from noisyopt_cli.core.log import Batch, Call, CallLog
 from noisyopt_cli.core.options import Budget, OptionError, SampleSize, build
-from noisyopt_cli.core.requests import Calls, Samples
+from noisyopt_cli.core.requests import Samples
 from noisyopt_cli.core.streams import Streams
 from noisyopt_cli.core.tally import Tally
-from noisyopt_cli.numerics.arrays import Array
+from noisyopt_cli.numerics.arrays import Array, IntArray
 from noisyopt_cli.solvers.baselines.selection import Choice, Rule, select
 
 INITIAL = 10
@@ -28,30 +31,64 @@ class _Settings:
     initial: SampleSize | None
 
 
-def selection_calls(
-    points: Array,
-    budget: int,
-    streams: Streams,
-    alpha: float = 0.05,
-    maximize: bool = False,
-    *,
-    initial: int | None = None,
-    names: Sequence[Any] | None = None,
-) -> Generator[Calls, Array, OptimizeResult]:
-    """The calls that select the best row of `points`; see `select_best` for the result.
+class Selection:
+    """A job that selects the best row of `points`; see `select_best` for the result."""
 
-    The arguments are checked at once, not at the first call.
-    """
-    given = {"budget": budget, "alpha": alpha, "maximize": maximize, "initial": initial}
-    settings = build(_Settings, given)
-    points = np.asarray(points, dtype=float)
-    if points.ndim != 2 or not len(points):
-        raise OptionError({"candidates": "should hold one or more candidates, one a row"})
-    names = range(len(points)) if names is None else names
-    if len(names) != len(points):
-        raise OptionError({"names": f"has {len(names)} entries for {len(points)} candidates"})
-    rule = Rule(settings.alpha, _initial_calls(settings, len(points)), GROWTH)
-    return _calls(points, names, rule, settings, streams)
+    plans, workers = False, 1
+
+    def __init__(
+        self,
+        log: CallLog,
+        points: Array,
+        names: Sequence[Any],
+        streams: Streams,
+        **given: Any,  # budget, alpha, maximize and initial
+    ) -> None:
+        settings = build(_Settings, given)
+        self.log, self._names, self._seeds = log, names, streams.seeds("simulator")
+        self._sign = -1.0 if settings.maximize else 1.0
+        self._rule = Rule(settings.alpha, _initial_calls(settings, len(points)), GROWTH)
+        self._tallies = [Tally() for _ in points]
+        self._requests = select(points, self._tallies, self._rule, settings.budget)
+        self._counts: IntArray | None = None
+        self._choice: Choice | None = None
+
+    def propose(self, running: Collection[Call]) -> Batch | None:
+        """The next batch, once the last has been told in order."""
+        if running or self._choice is not None:
+            return None
+        try:
+            if self._counts is None:
+                request = next(self._requests)
+            else:
+                values = self._sign * self.log.values.rows[-int(self._counts.sum()) :]
+                request = self._requests.send(Samples(values, self._counts))
+        except StopIteration as stop:
+            self._choice = stop.value
+            return None
+        self._counts = np.asarray(request.counts)
+        points = request.points.repeat(request.counts, axis=0)
+        return Batch(points, self._seeds.take(len(points)))
+
+    def shorten(self, size: int) -> bool:
+        """Its batches are as they are."""
+        return False
+
+    def stop(self, ending: Ending) -> None:
+        """A selection that is cut short has no result."""
+        raise RunError(ending[1])
+
+    def save(self) -> None:
+        """It resumes by replaying the log."""
+
+    def so_far(self) -> tuple[dict[str, Any], float]:
+        """It has no answer before the end."""
+        return {}, np.nan
+
+    def result(self, is_waiting: bool = False) -> OptimizeResult:
+        """The choice, once it is made."""
+        assert self._choice is not None
+        return _result(self._choice, self._tallies, self._names, self._rule, self._sign)
 
 
 def _initial_calls(settings: _Settings, systems: int) -> int:
@@ -65,24 +102,6 @@ def _initial_calls(settings: _Settings, systems: int) -> int:
         )
         raise OptionError({"budget": cause})
     return initial
-
-
-def _calls(
-    points: Array, names: Sequence[Any], rule: Rule, settings: _Settings, streams: Streams
-) -> Generator[Calls, Array, OptimizeResult]:
-    sign = -1.0 if settings.maximize else 1.0
-    seeds = streams.seeds("simulator")
-    tallies = [Tally() for _ in points]
-    requests = select(points, tallies, rule, settings.budget)
-    request = next(requests)
-    while True:
-        repeated = request.points.repeat(request.counts, axis=0)
-        values = sign * (yield Calls(repeated, seeds.take(len(repeated))))
-        values = np.where(np.isfinite(values), values, np.nan)
-        try:
-            request = requests.send(Samples(values, np.asarray(request.counts)))
-        except StopIteration as stop:
-            return _result(stop.value, tallies, names, rule, sign)
 
 
 def _result(

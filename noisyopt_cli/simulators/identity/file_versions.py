@@ -1,77 +1,55 @@
-"""Match a plan's simulators with what an output folder holds of them.
+"""Match a config's simulator with what an output folder holds of it.
 
 A fingerprint covers the files that are known to be code. A file that is only named inside an
 argument or a script may as well be one that the simulator writes, and that shows only in a run. So
 the store remembers each version of those files, and which of them the simulator writes.
 """
 
+import json
 import logging
 import os
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Collection
 from pathlib import Path
-from typing import Any
 
 from noisyopt_cli.core.errors import RunError
-from noisyopt_cli.core.streams import digest
-from noisyopt_cli.experiment.config.plan import Plan
-from noisyopt_cli.experiment.storage.released import adopt_released_calls, versions_key
-from noisyopt_cli.simulators.identity.config import typing_of
-from noisyopt_cli.simulators.kept import KEPT_NAME, KeptFolders
+from noisyopt_cli.simulators.identity.config import ORDER, search_key, typing_of
 from noisyopt_cli.simulators.named_files import is_code
+from noisyopt_cli.simulators.placeholders import Spelt
 from noisyopt_cli.simulators.problem import UserProblem
 from noisyopt_cli.simulators.sources import checksum_of
+from noisyopt_cli.storage import migrations
 from noisyopt_cli.storage.store import Store
 
 logger = logging.getLogger(__name__)
 
 
-def matched(store: Store, plan: Plan) -> Plan:
-    """The plan with the keys that this store knows its simulators by."""
-    if not any(isinstance(case.problem, UserProblem) for case in plan.cases):
-        return plan
-    adopt_released_calls(store, plan)
-    files: dict[tuple[str, str], _NamedFiles] = {}
-    cases, watches = [], []
-    for case in plan.cases:
-        if isinstance(problem := case.problem, UserProblem):
-            key = case.fingerprint, digest(typing_of(problem.simulator))
-            if key not in files:
-                files[key] = _NamedFiles(store, plan, case.fingerprint, problem)
-            if version := files[key].version:
-                case = replace(
-                    case,
-                    fingerprint=digest(case.fingerprint, version),
-                    search_key=digest(case.search_key, version),
-                )
-            if kinds := problem.simulator.kept_kinds:
-                kept = KeptFolders(store.folder / KEPT_NAME, kinds, case.fingerprint)
-                case = replace(case, problem=replace(problem, kept=kept))
-            watches.append((case, files[key]))
-        cases.append(case)
-    plan = replace(plan, cases=cases)
-    by_key = {case.fingerprint: watch for case, watch in watches}
-    by_key |= {
-        cell.key: by_key[cell.case.fingerprint]
-        for cell in plan.cells
-        if cell.case.fingerprint in by_key
-    }
-
-    def check(rows: Sequence[dict[str, Any]]) -> None:
-        for key in by_key.keys() & {row.get("simulator") or row.get("cell") for row in rows}:
-            by_key[key].check()
-
-    store.before_insert = check
-    return plan
+def adopt_calls(store: Store, key: str, problem: UserProblem, ignoring: Collection[Path]) -> None:
+    """Take up the calls of the first release, and say what that did not watch."""
+    order = {ORDER: typing_of(problem.simulator)[ORDER]}
+    if not migrations.adopt_calls(store.connection, search_key(problem), key, order):
+        return
+    if unwatched := problem.named_files(ignoring):
+        logger.warning(
+            "noisyopt 0.1.0 logged calls here without watching %s; if that was edited since, "
+            "use --fresh",
+            ", ".join(map(str, unwatched)),
+        )
+    for name, value in problem.simulator.parameters.items():
+        if isinstance(value, Spelt):
+            logger.warning(
+                "noisyopt 0.1.0 passed %s as %s, not as %s; if that matters, use --fresh",
+                *(name, json.dumps(value.value), value),
+            )
 
 
-class _NamedFiles:
+class NamedFiles:
     """One simulator's named files: which version they are, and what happens to them in a run."""
 
-    def __init__(self, store: Store, plan: Plan, fingerprint: str, problem: UserProblem) -> None:
-        self._store, self._plan, self._problem = store, plan, problem
-        self._key = versions_key(fingerprint)
-        self._record = store.meta(self._key) or {"written": [], "versions": []}
+    def __init__(
+        self, store: Store, key: str, problem: UserProblem, ignoring: Collection[Path]
+    ) -> None:
+        self._store, self._key, self._problem, self._ignoring = store, key, problem, ignoring
+        self._record = store.identity("versions", key) or {"written": [], "versions": []}
         self._commits = 0
         self._stamps = {path: _stamp(path) for path in self._unwritten()}
         self._state = typing_of(problem.simulator)
@@ -91,7 +69,7 @@ class _NamedFiles:
             versions.append(self._state)
             if changes:
                 logger.warning("changed since the last run: %s", ", ".join(changes[-1]))
-        store.set_meta(**{self._key: self._record})
+        store.set_identity("versions", key, self._record)
 
     def check(self) -> None:
         """Look at the files before results are committed."""
@@ -114,7 +92,7 @@ class _NamedFiles:
             self._stamps[path] = None
         if self._record.pop("unobserved", False) or written:
             self._record["written"] += map(self._name, written)
-            self._store.set_meta(**{self._key: self._record})
+            self._store.set_identity("versions", self._key, self._record)
 
     def _excuse_data_files(self, version: dict[str, str]) -> None:
         """Until a call is seen in a folder of 0.1.0, any of them may be the simulator's output."""
@@ -131,7 +109,7 @@ class _NamedFiles:
         return checksum_of(path) != self._state[self._name(path)]
 
     def _unwritten(self) -> list[Path]:
-        found = self._plan.named_files(self._problem)
+        found = self._problem.named_files(self._ignoring)
         return [path for path in found if self._name(path) not in self._record["written"]]
 
     def _name(self, path: Path) -> str:

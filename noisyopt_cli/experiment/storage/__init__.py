@@ -1,1 +1,0 @@
-"""An output folder: its store, its results and their provenance."""
