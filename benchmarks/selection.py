@@ -8,13 +8,15 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from noisyopt_cli.experiment.running.selection import selection_calls
 from tabulate import tabulate
 
-from noisyopt_cli.core.driver import answer
+from noisyopt_cli.core.log import CallLog
+from noisyopt_cli.core.space import make_space
 from noisyopt_cli.core.streams import Streams
 from noisyopt_cli.numerics.arrays import Array, IntArray
 from noisyopt_cli.problems.base import normal_draws, uniform_draws
+from noisyopt_cli.study.selection import Selection
+from noisyopt_cli.study.study import Study
 
 BUDGET = 500
 
@@ -71,8 +73,11 @@ def one_run(case: Case, streams: Streams) -> tuple[float, bool, bool, int]:
         means = streams.generator("means").normal(0, 0.5, case.means)
     else:
         means = np.array(case.means, dtype=float)
-    calls = selection_calls(means[:, None], BUDGET, streams, case.alpha, initial=case.initial)
-    result = answer(calls, lambda points, seeds: case.simulate(points[:, 0], seeds))
+    settings = {"budget": BUDGET, "alpha": case.alpha, "maximize": False, "initial": case.initial}
+    log, names = CallLog(make_space([0.0])), range(len(means))
+    selection = Selection(log, means[:, None], names, streams, **settings)
+    Study(selection).run_batches(lambda batch: (case.simulate(batch.points[:, 0], batch.seeds), {}))
+    result = selection.result()
     return result.pcs, result.best == means.argmin(), result.pcs >= 0.95, result.nfev
 
 

@@ -1,7 +1,7 @@
 """Check the arguments that `minimize` and `Optimizer` share."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -37,7 +37,7 @@ def prepare(
     variables: Any,
     integrality: Any,
     constraints: Any,
-    method: str | Solver,
+    method: str | Solver | Callable[..., Any],
     options: Mapping[str, Any] | None,
     data: Any,
     objectives: Any,
@@ -79,10 +79,4 @@ def prepare(
 def _solver(method: object, options: object) -> Solver:
     if not isinstance(options, Mapping | None):
         raise InputError(f"options should be a dict, not {options!r}")
-    if isinstance(method, str):
-        return make_solver(method, options)
-    if not isinstance(method, Solver):
-        raise InputError(f"method should be a name or a Solver, not {method!r}")
-    if options:
-        raise InputError("a Solver carries its own options; pass them to its constructor")
-    return method
+    return make_solver(method, options)

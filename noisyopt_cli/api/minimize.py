@@ -48,7 +48,7 @@ def minimize(
     x0: ArrayLike | None = None,
     budget: int | None = None,
     *,
-    method: str | Solver = DEFAULT,
+    method: str | Solver | Callable[..., Any] = DEFAULT,
     bounds: Any = None,
     radius: ArrayLike | None = None,
     variables: Any = None,
@@ -99,7 +99,7 @@ def minimize(
         workers: Processes that each get their next call as they come free; -1 takes every core.
         out: A folder that logs every call. A later run goes on from it, and `budget` is the total.
         version: If given, this alone tells `out` whether the function has changed.
-        method: A name from `noisyopt list`, or a `Solver`.
+        method: A name from `noisyopt list` or of SciPy's, a `Solver`, or `solve(fun, x0)`.
         bounds: A (lower, upper) pair for each variable or one for all; None leaves a side open.
         radius: The size of the first steps, for all variables or for each.
         seed: Fixes the whole run; None draws one.

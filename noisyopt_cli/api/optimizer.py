@@ -2,7 +2,7 @@
 
 import logging
 import pickle
-from collections.abc import Iterable, Mapping, Sized
+from collections.abc import Callable, Iterable, Mapping, Sized
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -61,7 +61,7 @@ class Optimizer:
         x0: ArrayLike | None = None,
         budget: int | None = None,
         *,
-        method: str | Solver = DEFAULT,
+        method: str | Solver | Callable[..., Any] = DEFAULT,
         bounds: Any = None,
         radius: ArrayLike | None = None,
         variables: Any = None,

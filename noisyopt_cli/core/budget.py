@@ -3,6 +3,7 @@
 import numpy as np
 
 from noisyopt_cli.core.errors import RunError
+from noisyopt_cli.core.lowest_mean import or_lowest_mean
 from noisyopt_cli.core.requests import Request, Samples
 from noisyopt_cli.core.solver import Search, Solver, Task
 from noisyopt_cli.numerics.arrays import Array, IntArray
@@ -13,7 +14,7 @@ def within_budget(solver: Solver, task: Task) -> Search:
 
     Returns the solver's reason to stop, or None if the budget stopped it.
     """
-    search = solver.search(task)
+    search = or_lowest_mean(solver.search(task), task)
     cut_short = False
     try:
         request = next(search)

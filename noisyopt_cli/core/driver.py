@@ -141,12 +141,13 @@ class Driver:
         self.status, self.message = ending
 
     def _ending(self, stop: Stop) -> Ending:
+        note = f"; {answer}" if (answer := self.task.details.get("answer")) else ""
         if stop.reason:
-            return "gave-up" if self.task.gave_up else "converged", stop.reason
+            return "gave-up" if self.task.gave_up else "converged", stop.reason + note
         needed = self._setup.solver.minimum_budget(self.task.dim)
         if self.budget + stop.free_calls < needed:
-            return "small-budget", small_budget(needed)
-        return "budget", "the budget is spent"
+            return "small-budget", small_budget(needed) + note
+        return "budget", "the budget is spent" + note
 
     def _keep_off_failures(self, running: Sequence[Call]) -> Batch | None:
         """A model's minimiser may lie where calls fail: try it, or take the nearest sound point."""
@@ -195,6 +196,7 @@ def _task(setup: Setup, budget: int, start: Array) -> Task:
         common_streams=setup.common_streams,
         limits=len(space.limits),
         zero=_zero(space),
+        coordinates=space,
         goal=setup.goal,
     )
     task.domain = space.domain

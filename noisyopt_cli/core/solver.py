@@ -9,6 +9,7 @@ import numpy as np
 
 from noisyopt_cli.core.domain import Domain
 from noisyopt_cli.core.requests import Request, Samples
+from noisyopt_cli.core.variables.coordinates import Coordinates
 from noisyopt_cli.numerics.arrays import Array
 
 if TYPE_CHECKING:
@@ -48,6 +49,7 @@ class Task:
     # a start such as 2e-9 may be the only hint of the variable's units.
     zero: Array | None = None
     goal: "Goal | None" = None  # in the user's terms; None stands for the least mean
+    coordinates: Coordinates | None = None  # maps to and from the user's units
     domain: Domain = field(init=False)
 
     def __post_init__(self) -> None:

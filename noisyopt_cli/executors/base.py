@@ -62,5 +62,12 @@ class Executor(ABC):
                 return
             arrived = self.collect()
 
+    def results(self, tasks: Iterable[Any]) -> Iterator[Any]:
+        """The outcomes alone, raising the first that is an error."""
+        for _, outcome in self.map(tasks):
+            if isinstance(outcome, BaseException):
+                raise outcome
+            yield outcome
+
     def close(self) -> None:  # noqa: B027
         """Release the workers."""

@@ -137,8 +137,8 @@ def _cell_faults(
 def _more_errors(sample: Sample, workers: Workers) -> Array:
     """The errors so far and those of the next replications, which are not stored."""
     jobs = [(sample.cell, number) for number in range(len(sample.errors), SECOND_LOOK)]
-    with workers.started() as pool:
-        further = dict(pool.map(_error_of, jobs))
+    with workers.for_runs(_error_of) as executor:
+        further = dict(executor.results(jobs))
     return np.array([*sample.errors, *(further[number] for _, number in jobs)])
 
 

@@ -7,7 +7,19 @@ from noisyopt_cli import __version__
 from noisyopt_cli.storage.store import Store
 
 PACKAGES = (
-    *("numpy", "scipy", "joblib", "moocore", "coco-experiment", "optiprofiler", "simoptlib"),
+    *(
+        "numpy",
+        "scipy",
+        "joblib",
+        "moocore",
+        "coco-experiment",
+        "optiprofiler",
+        "simoptlib",
+        "optuna",
+        "torch",
+        "coco-experiment",
+        "optiprofiler",
+    ),
     *("PyBADS", "Py-BOBYQA", "cma", "PyNomadBBO", "optuna", "torch"),
 )
 

@@ -4,13 +4,14 @@ import time
 
 import numpy as np
 import pytest
-from noisyopt_cli.study.loop import Optimization
-from noisyopt_cli.study.setup import Setup
 
 from noisyopt_cli import minimize
-from noisyopt_cli.core.data.log_table import log_of
+from noisyopt_cli.core.goals.mean import Mean
+from noisyopt_cli.core.replies import Reply
+from noisyopt_cli.core.setup import Setup
 from noisyopt_cli.core.space import make_space
 from noisyopt_cli.core.streams import Streams
+from noisyopt_cli.study.continuing import taken_up
 
 
 def test_a_free_worker_goes_on_while_another_is_held_and_a_death_costs_one_call(toy, tmp_path):
@@ -64,14 +65,14 @@ def test_a_function_that_cannot_travel_is_refused():
 @pytest.mark.parametrize("workers", [16, 32])
 def test_workers_stay_busy_through_the_final_estimate(toy, workers):
     space, rng = make_space([3, 3]), np.random.default_rng(0)
-    optimization = Optimization(Setup(toy(), space, 40 * workers, Streams(0)), log_of(space, None))
+    study = taken_up(Setup(toy(), Mean(space), 40 * workers, Streams(0)), None)
     now, busy, ends = 0.0, 0.0, {}
-    while not optimization.done:
-        for call in optimization.ask(workers - len(ends)):
+    while not study.done:
+        for call in study.ask(workers - len(ends)):
             length = rng.lognormal(sigma=0.6)
             ends[call.number], busy = now + length, busy + length
-        call = optimization.running[min(ends, key=ends.get)]
+        call = study.running[min(ends, key=ends.get)]
         now = ends.pop(call.number)
-        optimization.tell(call, call.x @ call.x + rng.normal(), None, "")
-    assert optimization.log.paid == 40 * workers
+        study.tell(call, Reply(call.x @ call.x + rng.normal()))
+    assert study.log.paid == 40 * workers
     assert busy / (workers * now) > 0.88

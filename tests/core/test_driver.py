@@ -2,11 +2,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pytest
+from driving import driven
 from hypothesis import given
 from hypothesis import strategies as st
 
 from noisyopt_cli import Request, Solver
-from noisyopt_cli.core.driver import Driver, answer
 from noisyopt_cli.core.errors import RunError
 from noisyopt_cli.core.space import make_space
 from noisyopt_cli.core.streams import Streams
@@ -31,9 +31,7 @@ class Scripted(Solver):
 
 
 def drive(solver, simulate, budget=100, space=None):
-    driver = Driver(solver, space or make_space([0.0], radius=1), budget, Streams(0))
-    answer(driver.calls(), simulate)
-    return driver
+    return driven(simulate, solver, space or make_space([0.0], radius=1), budget, Streams(0))
 
 
 def echo_seed(points, seeds):

@@ -4,7 +4,7 @@ from types import SimpleNamespace
 import pytest
 
 from noisyopt_cli.core.errors import WorkerDiedError
-from noisyopt_cli.executors.cluster import Cluster
+from noisyopt_cli.executors.cluster import Dask
 
 distributed = pytest.importorskip("distributed")
 
@@ -18,12 +18,10 @@ def test_the_other_jobs_go_on_in_parallel_after_a_job_has_lost_its_workers(monke
         threading.pair.wait()  # the worker's threads are in this process
         return job
 
-    finished = []
     loopback = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
     with distributed.Client(
         processes=False, n_workers=1, threads_per_worker=2, **loopback
     ) as client:
-        outcomes = Cluster(client).map(work, range(7), at_once=2)
-        with pytest.raises(WorkerDiedError):
-            finished.extend(outcomes)
-    assert sorted(finished) == [1, 2, 3, 4, 5, 6]
+        outcomes = dict(Dask(client, work, 2).map(range(7)))
+    assert isinstance(outcomes.pop(0), WorkerDiedError)
+    assert outcomes == {job: job for job in range(1, 7)}

@@ -7,9 +7,15 @@ from typing import Any
 
 from noisyopt_cli.core.goals.base import Goal
 from noisyopt_cli.core.goals.mean import Mean
-from noisyopt_cli.core.options import OptionError
+from noisyopt_cli.core.options import OptionError, look_up
 from noisyopt_cli.core.replies import Term, terms_of
 from noisyopt_cli.core.space import make_space
+
+# Each is imported when first asked for, and takes the question and the keys of `make_space`.
+READERS = {
+    "observed": "core.goals.fit.reading:read_fit",
+    "objectives": "core.goals.front.reading:read_front",
+}
 
 
 @dataclass(frozen=True)
@@ -28,6 +34,9 @@ def make_goal(question: Question, **keys: Any) -> Goal:
     given = [k for k in ("objective", "objectives", "observed") if getattr(question, k) is not None]
     if len(given) > 1:
         raise OptionError({given[1]: f"takes the place of `{given[0]}`; give one of them"})
+    if given and given[0] in READERS:
+        goal: Goal = look_up(given[0], READERS, "goal")(question, keys)
+        return goal
     terms = terms_of(question.objective)
     keys["metrics"] = [*keys.get("metrics", ()), *terms]
     return Mean(make_space(**keys), terms)

@@ -21,7 +21,8 @@ from noisyopt_cli.core.slips import Slips
 from noisyopt_cli.core.streams import digest
 from noisyopt_cli.experiment.config.keys import ProblemEntry
 from noisyopt_cli.experiment.config.plan import Case
-from noisyopt_cli.experiment.config.sweeps import sweep
+from noisyopt_cli.experiment.config.sweeps import sweep, sweep_simulator
+from noisyopt_cli.experiment.config.truth import TruthKeys, stated_truth
 from noisyopt_cli.problems.base import Problem
 from noisyopt_cli.problems.catalog import problem_class, problem_name
 from noisyopt_cli.simulators.built_in import simulator_of
@@ -40,7 +41,7 @@ def cases_of(entry: dict[str, Any], folder: Path) -> Iterator[Case]:
     """The cases that one entry sweeps."""
     is_by_hand = "variables" in entry or ("name" not in entry and entry.keys() & {"x0", "bounds"})
     if "python" in entry or "command" in entry or is_by_hand:
-        for single in sweep(entry, ["budget", "random_start"]):
+        for single in sweep_simulator(entry):
             yield _case(single, Simulator, folder)
     elif isinstance(entry.get("name"), str):
         with blamed_on("name"):
@@ -87,15 +88,15 @@ def _users(entry: dict[str, Any], simulator: Simulator, folder: Path) -> _Subjec
     else:
         scripts = [path for path in map(Path, simulator.arguments) if is_script(path)]
         name = (scripts[0] if scripts else Path(simulator.arguments[0])).stem
-    content = simulator.goal.content()
+    key, content = search_key(problem, entry.get("name")), simulator.goal.content()
     return _Subject(
         entry.get("name") or name,
         problem,
         search_settings(simulator),
         {"name": None, "options": None},
         digest(name),
-        call_fingerprint(problem),
-        search_key(problem) if content is None else digest(search_key(problem), content),
+        call_fingerprint(problem, entry.get("name")),
+        key if content is None else digest(key, content),
     )
 
 
@@ -103,7 +104,8 @@ def _case(entry: dict[str, Any], kind: type, folder: Path) -> Case:
     formula = PER_VARIABLE.fullmatch(str(entry.get("budget")))
     keys, slips = entry | {"budget": None} if formula else entry, Slips()
     with slips.caught():
-        common, built = build_each([ProblemEntry, kind], keys)
+        kinds = [ProblemEntry, kind, *([TruthKeys] if kind is Simulator else [])]
+        common, built, *stated = build_each(kinds, keys)
     if kind is Simulator and entry.get("budget") is None:
         slips.causes.setdefault("budget", NO_BUDGET)
     if kind is Simulator and slips.causes:
@@ -136,6 +138,7 @@ def _case(entry: dict[str, Any], kind: type, folder: Path) -> Case:
         if data
         else subject.search_key,
         data=data,
+        truth=stated_truth(stated[0], subject.problem, folder) if stated else None,
     )
 
 

@@ -16,6 +16,7 @@ from noisyopt_cli.experiment.config.overrides import apply_override
 from noisyopt_cli.experiment.config.plan import Algorithm, Case, Plan
 from noisyopt_cli.experiment.config.scalars import as_meant, with_words_as_text
 from noisyopt_cli.experiment.config.yaml_reader import Document, Location, read_document
+from noisyopt_cli.simulators.identity.config import check_distinct
 from noisyopt_cli.simulators.placeholders import as_read
 from noisyopt_cli.simulators.simulator import Simulator
 from noisyopt_cli.solvers.catalog import DEFAULT
@@ -66,6 +67,8 @@ def load_plan(path: Path, overrides: Sequence[str] = ()) -> Plan:
         config = _config(data)
     cases = _expand("problems", data.get("problems"), cases_of, folder, faults)
     algorithms = _expand("algorithms", data["algorithms"], algorithms_of, folder, faults)
+    with faults.caught_at("problems"):
+        check_distinct((case.fingerprint, case.problem) for case in cases)
     faults.raise_any()
 
     plan = Plan(config.name or path.stem, path, config, cases, algorithms)
@@ -104,6 +107,8 @@ def _read_spelt_values(data: dict[str, Any], faults: _Faults) -> None:
             data["problems"][index] = as_read(entry)
             with faults.caught_at("problems", index):
                 data["problems"][index] = as_meant(entry)
+            if isinstance(entry.get("version"), str):  # as typed: 1.10 is not 1.1
+                data["problems"][index]["version"] = str(entry["version"])
     data |= {key: as_read(data[key]) for key in data.keys() - {"problems", "select"}}
     if "select" in data:
         data["select"] = with_words_as_text(data["select"])

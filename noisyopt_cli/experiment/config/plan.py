@@ -10,6 +10,7 @@ from noisyopt_cli.core.solver import Solver
 from noisyopt_cli.core.space import Space
 from noisyopt_cli.core.streams import Streams, digest
 from noisyopt_cli.experiment.config.keys import Config, Scoring
+from noisyopt_cli.experiment.config.truth import StatedTruth
 from noisyopt_cli.problems.base import Problem
 from noisyopt_cli.simulators.base import BaseSimulator
 
@@ -30,6 +31,7 @@ class Case:
     fingerprint: str  # of a call: changes with anything that can change what it gives
     search_key: str  # changes also with the start, bounds, objective, constraints and data
     data: tuple[Path, ...] = ()  # tables of calls made elsewhere
+    truth: StatedTruth | None = None  # what scores the runs, if the config states it
 
     def with_simulator(self, simulator: BaseSimulator) -> "Case":
         """The case with another copy of its simulator, which a user's problem is itself."""
@@ -74,6 +76,7 @@ class Cell:
         return digest(
             [case.search_key, case.budget, case.random_start, *([timeout] if timeout else [])],
             [self.algorithm.fingerprint, self.seed, scoring.replications, scoring.checkpoints],
+            *([case.truth.fingerprint] if case.truth else []),
         )
 
     def setup(self, replication: int, final_replications: int | None = 0) -> Setup:

@@ -9,6 +9,8 @@ from noisyopt_cli.core.options import default_of, validator
 from noisyopt_cli.core.variables.definition import TYPES
 from noisyopt_cli.experiment.config.cases import PER_VARIABLE
 from noisyopt_cli.experiment.config.keys import AlgorithmEntry, Config, ProblemEntry
+from noisyopt_cli.experiment.config.sweeps import SweepKeys
+from noisyopt_cli.experiment.config.truth import TruthKeys
 from noisyopt_cli.problems import catalog as problems
 from noisyopt_cli.simulators.simulator import Simulator
 from noisyopt_cli.solvers import catalog as solvers
@@ -53,7 +55,9 @@ def config_schema() -> Schema:
     common = keys(ProblemEntry, ["budget", "random_start"])
     by_name = {"type": "object", "additionalProperties": _closed(_VARIABLE)}
     variables = {"anyOf": [by_name, {"type": "array", "items": {"type": "string"}}]}
-    own = _closed(common | keys(Simulator) | {"variables": variables})
+    own = _closed(
+        common | keys(Simulator) | keys(TruthKeys) | keys(SweepKeys) | {"variables": variables}
+    )
     own["anyOf"] = [{"required": ["python"]}, {"required": ["command"]}]
     problem_forms = [own, {"enum": list(problems.BUILT_IN)}]
     for name in problems.BUILT_IN:
@@ -64,7 +68,8 @@ def config_schema() -> Schema:
     algorithm_forms = [_closed(entry) | {"required": ["python"]}, {"enum": names}]
     for name in names:
         kind = solvers.solver_class(name)
-        algorithm_forms.append(_named(name, kind, entry | {"options": _closed(keys(kind, True))}))
+        options = _closed(keys(kind, True)) | {"additionalProperties": name == "scipy"}
+        algorithm_forms.append(_named(name, kind, entry | {"options": options}))
 
     top = keys(Config) | {
         "problems": _one_or_many({"$ref": "#/$defs/problem"}),

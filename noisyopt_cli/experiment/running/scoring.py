@@ -21,7 +21,7 @@ def score(
     cell: Cell, space: Space, steps: list[Step], streams: Streams
 ) -> tuple[dict[str, Any], int]:
     """The score of the last step with the trace as columns, and how many of its calls failed."""
-    problem = cell.case.problem
+    problem = cell.case.truth or cell.case.problem
     steps = _thinned(steps)
     points = np.array([step.x for step in steps])
     with np.errstate(over="ignore", invalid="ignore"):

@@ -56,7 +56,7 @@ def only_case(plan: Plan) -> Case:
 
 def setup_of(plan: Plan) -> Setup:
     """The plan's one problem with its one algorithm."""
-    case = only_case(plan)
+    only_case(plan)
     if len(plan.algorithms) > 1:
         raise InputError(
             f"{plan.path}: needs one algorithm, but this config has {len(plan.algorithms)}; pick "

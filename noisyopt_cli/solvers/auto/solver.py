@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from noisyopt_cli.core.options import Positive
+from noisyopt_cli.core.options import Positive, look_up
 from noisyopt_cli.core.planner import Answer, History, Planner, PlanningSolver
 from noisyopt_cli.core.requests import Request
 from noisyopt_cli.core.solver import Task
@@ -20,6 +20,13 @@ from noisyopt_cli.solvers.auto.saving import from_plain, to_plain
 CHECK_SPACING = 1.15  # the calls grow by this factor between looks at the gap bound
 CHECK_SHARE = 0.5  # of the tolerance, since the first of many looks to pass is a lucky one
 
+# The goals that are more than a mean have planners of their own, on the model of the whole box.
+GOAL_PLANNERS = {
+    "fit": "solvers.auto.fit.planner:FitPlanner",
+    "tails": "solvers.auto.tails.planner:TailsPlanner",
+    "front": "solvers.auto.front.planner:FrontPlanner",
+}
+
 
 @dataclass(frozen=True)
 class Auto(PlanningSolver):
@@ -28,11 +35,14 @@ class Auto(PlanningSolver):
     tolerance: Positive | None = None  # stop once `gap_bound` is under this
 
     handles: ClassVar[frozenset[str]] = frozenset(
-        {"discrete", "unordered", "constraints", "limits"}
+        {"discrete", "unordered", "constraints", "limits", *GOAL_PLANNERS}
     )
     revision: ClassVar[int] = 11
 
     def planner(self, task: Task, saved: dict[str, Any] | None = None) -> Planner:
+        if task.goal and task.goal.kind in GOAL_PLANNERS:
+            planner: Planner = look_up(task.goal.kind, GOAL_PLANNERS, "goal")(task, saved)
+            return planner
         return _Planner(task, self.tolerance, saved)
 
     def explain(self, task: Task, history: History, space: Space, answer: Answer) -> dict[str, Any]:

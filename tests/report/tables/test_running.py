@@ -2,9 +2,9 @@ import pytest
 
 from noisyopt_cli.executors.workers import Workers
 from noisyopt_cli.experiment.config.loading import load_plan
-from noisyopt_cli.experiment.running import progress
 from noisyopt_cli.experiment.running.single_jobs import Session, minimize_plan
 from noisyopt_cli.report.tables.running import progress_line
+from noisyopt_cli.study import running as progress
 
 
 def test_the_line_of_a_long_run():

@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
+from driving import driven
 
-from noisyopt_cli.core.driver import Driver, answer
 from noisyopt_cli.core.space import make_space
 from noisyopt_cli.core.streams import Streams
 from noisyopt_cli.problems.base import normal_draws, uniform_draws
@@ -12,9 +12,7 @@ from noisyopt_cli.solvers.auto.solver import Auto
 
 
 def solve(simulate, start, budget, seed=0, common=False, **space):
-    driver = Driver(Auto(), make_space(start, **space), budget, Streams(seed), common)
-    answer(driver.calls(), simulate)
-    return driver
+    return driven(simulate, Auto(), make_space(start, **space), budget, Streams(seed), common)
 
 
 def median_error(error, *arguments, **options):

@@ -4,8 +4,8 @@ import itertools
 
 import numpy as np
 import pytest
+from driving import driven
 
-from noisyopt_cli.core.driver import Driver, answer
 from noisyopt_cli.core.space import make_space
 from noisyopt_cli.core.streams import Streams
 from noisyopt_cli.problems.base import normal_draws
@@ -19,9 +19,7 @@ METHODS = ["spsa", "mads-rs", "compass", "scatter-search"]
 
 
 def run(method, simulate, space, budget, seed=0, common=False, **options):
-    driver = Driver(make_solver(method, options), space, budget, Streams(seed), common)
-    answer(driver.calls(), simulate)
-    return driver
+    return driven(simulate, make_solver(method, options), space, budget, Streams(seed), common)
 
 
 def bowl(deviation):

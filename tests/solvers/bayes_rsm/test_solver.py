@@ -2,8 +2,8 @@ import json
 
 import numpy as np
 import pytest
+from driving import driven
 
-from noisyopt_cli.core.driver import Driver, answer
 from noisyopt_cli.core.space import make_space
 from noisyopt_cli.core.streams import Streams
 from noisyopt_cli.problems.base import normal_draws
@@ -22,8 +22,7 @@ def run(mean, budget, dim=2, noise=0.0, bounds=None, radius=1.0, **options):
         return np.array(values[-len(batch) :])
 
     space = make_space(np.zeros(dim), bounds, radius)
-    driver = Driver(BayesRsm(**options), space, budget, Streams(0))
-    answer(driver.calls(), simulate)
+    driver = driven(simulate, BayesRsm(**options), space, budget, Streams(0))
     json.dumps(driver.task.details, allow_nan=False)
     return driver, np.array(points), np.array(values)
 

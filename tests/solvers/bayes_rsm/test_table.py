@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
+from driving import driven
 
-from noisyopt_cli.core.driver import Driver, answer
 from noisyopt_cli.core.streams import Streams
 from noisyopt_cli.problems.dt1980 import Bowl, Quartic, Rosenbrock
 from noisyopt_cli.solvers.bayes_rsm.solver import BayesRsm
@@ -11,9 +11,7 @@ from noisyopt_cli.solvers.bayes_rsm.solver import BayesRsm
 
 def run(problem, procedure, arithmetic="published", budget=20, simulate=None):
     solver = BayesRsm(procedure=procedure, arithmetic=arithmetic)
-    driver = Driver(solver, problem.space(None), budget, Streams(0))
-    answer(driver.calls(), simulate or problem.simulate)
-    return driver
+    return driven(simulate or problem.simulate, solver, problem.space(None), budget, Streams(0))
 
 
 def printed_like(x, cell):

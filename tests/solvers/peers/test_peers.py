@@ -6,8 +6,8 @@ from importlib.util import find_spec
 
 import numpy as np
 import pytest
+from driving import driven, study_of
 
-from noisyopt_cli.core.driver import Driver, answer
 from noisyopt_cli.core.errors import InputError
 from noisyopt_cli.core.space import make_space
 from noisyopt_cli.core.streams import Streams
@@ -44,15 +44,13 @@ def bowl(points, seeds):
     return ((points - [0.7, -0.4]) ** 2).sum(axis=1) + 0.01 * normal_draws(seeds)
 
 
-def driver_for(solver, budget, seed=0, common=False):
+def setup_for(solver, budget, seed=0, common=False):
     space = make_space([2.0, 0.0], [(0, None), (-3, 0)], radius=1.0)
-    return Driver(solver, space, budget, Streams(seed), common)
+    return solver, space, budget, Streams(seed), common
 
 
 def run(solver, budget, simulate=bowl, **keys):
-    driver = driver_for(solver, budget, **keys)
-    answer(driver.calls(), simulate)
-    return driver
+    return driven(simulate, *setup_for(solver, budget, **keys))
 
 
 def installed(name):
@@ -105,14 +103,13 @@ def test_the_thread_ends_even_if_the_peer_never_would(ending):
                 continue
 
     threads = threading.active_count()
-    driver = driver_for(Scripted(endless), 5)
-    calls = driver.calls()
     if ending == "budget":
-        answer(calls, bowl)
+        run(Scripted(endless), 5)
     else:
-        next(calls)
+        study = study_of(*setup_for(Scripted(endless), 5))
+        study.ask()
         assert threading.active_count() == threads + 1
-        calls.close()
+        study.stop(("stopped", ""))
     assert threading.active_count() == threads
     assert driver.evaluations == (5 if ending == "budget" else 0)
 
@@ -187,8 +184,13 @@ def test_astro_df_shares_seeds_only_where_it_may(common):
 @pytest.mark.parametrize("name", PEERS)
 @pytest.mark.parametrize("budget", [0, 1, 20])
 def test_each_peer_takes_one_variable_in_a_tight_box(name, budget):
-    driver = Driver(installed(name), make_space(1.0, (0, 1), radius=5), budget, Streams(0))
-    answer(driver.calls(), lambda points, seeds: (points[:, 0] - 0.3) ** 2)
+    driver = driven(
+        lambda points, seeds: (points[:, 0] - 0.3) ** 2,
+        installed(name),
+        make_space(1.0, (0, 1), radius=5),
+        budget,
+        Streams(0),
+    )
     assert budget - 5 <= driver.evaluations <= budget
     assert budget < 20 or driver.x[0] < 1
 

@@ -4,11 +4,11 @@ from collections import Counter
 
 import numpy as np
 import pytest
+from driving import driven
 from scipy.optimize import lsq_linear, rosen
 from scipy.optimize import minimize as scipy_minimize
 
 from noisyopt_cli import minimize
-from noisyopt_cli.core.driver import Driver, answer
 from noisyopt_cli.core.options import OptionError
 from noisyopt_cli.core.space import make_space
 from noisyopt_cli.core.streams import Streams
@@ -24,14 +24,13 @@ FORTRAN_CALLS = 1242  # Powell's code on 10-D Rosenbrock, resolution from 2 to 1
 
 def run(name, simulate, space, budget, seed=0, **options):
     """The finished driver, and each call as (point, seed)."""
-    driver, calls = Driver(make_solver(name, options), space, budget, Streams(seed)), []
+    calls = []
 
     def recorded(points, seeds):
         calls.extend(zip(map(tuple, points.tolist()), seeds.tolist(), strict=True))
         return simulate(points, seeds)
 
-    answer(driver.calls(), recorded)
-    return driver, calls
+    return driven(recorded, make_solver(name, options), space, budget, Streams(seed)), calls
 
 
 def solve(name, problem, budget, seed=0, **options):

@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
+from driving import driven
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from noisyopt_cli import minimize
-from noisyopt_cli.core.driver import Driver, answer
 from noisyopt_cli.core.space import make_space
 from noisyopt_cli.core.streams import Streams
 from noisyopt_cli.numerics import posterior
@@ -22,9 +22,7 @@ INPUT = make_problem("rosenbrock-input-noise", {"variance": 0.01})
 
 
 def run(name, simulate, space, budget, seed=0, **options):
-    driver = Driver(make_solver(name, PRINTED | options), space, budget, Streams(seed))
-    answer(driver.calls(), simulate)
-    return driver
+    return driven(simulate, make_solver(name, PRINTED | options), space, budget, Streams(seed))
 
 
 def solve(name, problem, budget, seed=0, **options):
