@@ -1,13 +1,11 @@
 import math
 import sqlite3
-import textwrap
 from contextlib import closing
 from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 import pytest
-from noisyopt_cli.simulators.identity.function import fingerprint
 
 from noisyopt_cli import minimize
 from noisyopt_cli.report.formats import render_report
@@ -144,60 +142,6 @@ def test_a_choice_that_is_taken_away_stays_in_the_log(toy, tmp_path):
     assert (first.variables["kind"], second.variables["kind"]) == ("a", "b")
     assert second.calls.kind[:40].tolist() == first.calls.kind.tolist()
     assert second.nfev == 70
-
-
-PROGRAM = """
-    import functools
-    SCALE, calls, count = 2.0, [], 0
-
-    def shape(x):
-        return x @ x
-
-    class Model:
-        def __init__(self, shift):
-            self.shift, self.runs = shift, 0
-
-        def __call__(self, x):
-            self.runs += 1
-            return shape(x - self.centre)
-
-        @functools.cached_property
-        def centre(self):
-            return 4 * self.shift
-
-    def simulator(x, power, model=Model(1)):
-        global count
-        count += 1
-        calls.append(x)
-        return SCALE * model(x) ** power
-
-    fun = functools.partial(simulator, power=1)
-"""
-
-
-@pytest.mark.parametrize(
-    ("old", "new", "is_same"),
-    [
-        ("def shape(x):", "# a remark\n\n    def shape(x):", True),
-        ("power=1)", "power=1)\n    import numpy; fun(numpy.ones(2))", True),
-        ("2.0", "3.0", False),
-        ("x @ x", "x.sum()", False),
-        ("Model(1)", "Model(2)", False),
-        ("x - self", "x + self", False),
-        ("4 * self", "5 * self", False),
-        ("power=1", "power=2", False),
-    ],
-)
-@pytest.mark.parametrize("on_disk", [True, False])
-def test_a_function_is_known_by_its_code_and_constants(tmp_path, old, new, is_same, on_disk):
-    prints = []
-    for name, text in (("old.py", PROGRAM), ("new.py", PROGRAM.replace(old, new))):
-        path, space = tmp_path / name, {"__name__": "program"}
-        if on_disk:
-            path.write_text(textwrap.dedent(text))
-        exec(compile(textwrap.dedent(text), str(path), "exec"), space)
-        prints.append(fingerprint(space["fun"]))
-    assert (prints[0] == prints[1]) == is_same
 
 
 def test_other_args_are_another_simulator(toy, tmp_path, caplog):

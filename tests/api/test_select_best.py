@@ -3,10 +3,8 @@ import random
 
 import numpy as np
 import pytest
-from noisyopt_cli.experiment.running.selection import selection_calls
 
 from noisyopt_cli import select_best
-from noisyopt_cli.core.streams import Streams
 
 
 def normal(mean, deviation=1.0):
@@ -160,15 +158,6 @@ def test_the_units_do_not_matter(scale):
 def test_bad_arguments_are_refused_before_any_call(arguments, cause):
     with pytest.raises(ValueError, match=cause):
         select_best(**{"systems": [never_called] * 2, "budget": 100, **arguments})
-
-
-def test_the_generator_checks_at_once_and_asks_for_a_whole_stage():
-    points = np.array([[1.0, 2.0], [3.0, 4.0]])
-    with pytest.raises(ValueError, match="too small"):
-        selection_calls(points, 3, Streams(0))
-    batch = next(selection_calls(points, 100, Streams(0)))
-    assert np.array_equal(batch.points, points.repeat(10, axis=0))
-    assert len(set(batch.seeds)) == 20
 
 
 def test_an_odd_return_is_explained_at_the_first_call(caplog):

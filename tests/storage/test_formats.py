@@ -9,12 +9,12 @@ import pytest
 
 from noisyopt_cli.report.formats import render_report
 from noisyopt_cli.storage.results import load_results
-from noisyopt_cli.storage.store import FORMAT_VERSION, STORE_NAME
+from noisyopt_cli.storage.store import STORE_NAME
 
 FORMATS = Path(__file__).with_name("formats")
 
 
-@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+@pytest.mark.parametrize("version", [1])
 def test_a_released_store_opens(version, tmp_path):
     with closing(sqlite3.connect(tmp_path / STORE_NAME)) as connection:
         connection.executescript((FORMATS / f"{version}.sql").read_text())

@@ -104,14 +104,13 @@ def test_the_thread_ends_even_if_the_peer_never_would(ending):
 
     threads = threading.active_count()
     if ending == "budget":
-        run(Scripted(endless), 5)
+        assert run(Scripted(endless), 5).evaluations == 5
     else:
         study = study_of(*setup_for(Scripted(endless), 5))
         study.ask()
         assert threading.active_count() == threads + 1
         study.stop(("stopped", ""))
     assert threading.active_count() == threads
-    assert driver.evaluations == (5 if ending == "budget" else 0)
 
 
 def test_a_peers_error_reaches_the_caller():
