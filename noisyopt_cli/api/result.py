@@ -27,7 +27,7 @@ def _shown(name: str, item: Any) -> str:
     if name == "explanation" and item:
         shares = ", ".join(f"{each['name']} {each['share']:.0%}" for each in item["variables"])
         return f"withheld, as {item['withheld']}" if item["withheld"] else f"a dict; {shares}"
-    if name == "basins":
+    if name in ("basins", "limits"):
         return str(list(map(dict, item)))
     return str({key: dict(each) for key, each in item.items()} if name == "metrics" else item)
 
@@ -36,21 +36,26 @@ def result_of(study: Study[Optimization]) -> Result:
     """The result so far."""
     fields = study.result()
     in_python = study.job.setup.goal.in_python(fields)
-    return Result(**fields | in_python, calls=calls_table(study.log))
+    return _for_python(Result(**fields | in_python, calls=calls_table(study.log)))
 
 
 def stored_result(outcome: dict[str, Any], log: CallLog, goal: Goal) -> Result:
     """The result that a folder holds as JSON."""
     result = Result(_numbers(outcome), calls=calls_table(log))
-    for name in ("command", "algorithm", "maximize"):
-        del result[name]
     result.x = np.array(outcome["x"], dtype=float)
     result.variables, result.details = outcome["variables"], outcome["details"]
     result.explanation = outcome["explanation"]
     result.basins = [OptimizeResult(each, x=np.array(each["x"])) for each in outcome["basins"]]
-    result.limits = list(result.limits)
+    result.limits = list(result.get("limits", ()))
     result.update(goal.in_python(outcome))
     result.message += "; this is the stored answer, and no call was made"
+    return _for_python(result)
+
+
+def _for_python(result: Result) -> Result:
+    """Without the fields that only restate the question, for the sake of reports."""
+    for name in ("command", "algorithm", "maximize", "goal", "problem"):
+        result.pop(name, None)
     return result
 
 

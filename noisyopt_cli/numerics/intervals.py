@@ -18,9 +18,12 @@ class Estimate(NamedTuple):
     stderr: float = math.nan
     degrees_of_freedom: float = math.nan
     skewness: float = 0.0  # of the mean
+    ends: tuple[float, float] | None = None  # of the 95% interval, where that is not Student's
 
     def interval(self) -> tuple[float, float]:
-        """Student's 95% interval."""
+        """The 95% interval."""
+        if self.ends is not None:
+            return self.ends
         half_width = self.stderr * self.quantile()
         return self.mean - half_width, self.mean + half_width
 
@@ -33,7 +36,7 @@ class Estimate(NamedTuple):
         """
         bend, quantile = abs(self.skewness) / 6, self.quantile()
         low, high = self.interval()
-        if not bend > 1e-9:
+        if self.ends is not None or not bend > 1e-9:
             return low, high
         reach = max(quantile, (1 - math.cbrt(1 - 6 * bend * (quantile + bend))) / (2 * bend))
         if self.skewness > 0:

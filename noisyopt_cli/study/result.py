@@ -37,7 +37,7 @@ def result_fields(optimization: "Optimization", is_waiting: bool) -> dict[str, A
     failures = int(np.isnan(log.values.rows[log.kinds.rows != Kind.DATA]).sum())
     status, remarks = _ending(optimization, estimate, failures, is_waiting)
     checks = estimate.limits()
-    if broken := [check.text for check in checks if check.broken]:
+    if broken := [check.text for check in checks if check.verdict == "broken"]:
         status = status if status in ("running", "failed") else "infeasible"
         remarks.insert(0, f"no feasible point was found: the answer breaks {' and '.join(broken)}")
     elif doubtful := [check.text for check in checks if check.excess.mean > 0]:
@@ -55,6 +55,7 @@ def result_fields(optimization: "Optimization", is_waiting: bool) -> dict[str, A
     conclusion = goal.conclude(found)
     details = {name: each for name, each in details.items() if not name.startswith("_")}
     return {
+        "goal": goal.kind,
         "x": x,
         "variables": space.named(x),
         "fun": estimate.value.mean,
@@ -64,6 +65,7 @@ def result_fields(optimization: "Optimization", is_waiting: bool) -> dict[str, A
         "gain": gain.mean,
         "gain_interval": gain.interval(),
         "metrics": {name: _summary(metric) for name, metric in estimate.metrics().items()},
+        "limits": [OptimizeResult(check.fields()) for check in checks],
         "feasible": bool(is_feasible),
         "gap_bound": math.nan if gap_bound is None else float(gap_bound),
         "basins": [OptimizeResult(basin, x=np.array(basin["x"])) for basin in basins],

@@ -1,25 +1,13 @@
 """What the fresh calls say of the answer: its value, its gain, its metrics and its limits."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
+from noisyopt_cli.core.goals.verdicts import LimitCheck, check_limit
 from noisyopt_cli.core.log import CallLog, Kind
 from noisyopt_cli.numerics.arrays import Array, IntArray
 from noisyopt_cli.numerics.intervals import Estimate, allowing_for_unseen, difference, estimate_mean
-
-
-class LimitCheck(NamedTuple):
-    """A limit on a metric, and the estimate of the mean excess over it."""
-
-    text: str
-    excess: Estimate
-
-    @property
-    def broken(self) -> bool:
-        """Whether the calls show that the limit does not hold."""
-        return self.excess.interval()[0] > 0
 
 
 class FinalEstimate:
@@ -79,7 +67,9 @@ class FinalEstimate:
             rows = log.rows_at(self._x, Kind.SEARCH)
         excess = log.excess(np.arange(len(log)))
         return [
-            LimitCheck(limit.text, self._estimate(column, rows))
+            check_limit(
+                limit, log.space.start if at_start else self._x, self._estimate(column, rows)
+            )
             for limit, column in zip(log.space.limits, excess.T, strict=True)
         ]
 

@@ -1,6 +1,6 @@
 """The figure of one optimisation or selection."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +10,7 @@ import pandas as pd
 from noisyopt_cli.report.charts.gallery import Chart, Gallery, drawable, left_out, one_panel
 from noisyopt_cli.report.charts.style import COLOURS, figure_text
 from noisyopt_cli.report.tables.answer import Outcome
+from noisyopt_cli.report.tables.goals import goal_function, sections_of
 from noisyopt_cli.report.text import counted
 from noisyopt_cli.storage.store import CALLS_NAME
 
@@ -18,15 +19,32 @@ MOST_CALLS = 5000
 MOST_CANDIDATES = 30
 
 
-def outcome_gallery(outcome: Outcome, folder: Path, progress: dict[str, Any] | None) -> Gallery:
-    """The candidates of a selection, or the calls of an optimisation."""
+def outcome_galleries(
+    outcome: Outcome, folder: Path, progress: dict[str, Any] | None
+) -> Iterator[Gallery]:
+    """The candidates of a selection, or the goal's own charts and the calls of an optimisation."""
     if outcome["command"] == "select":
-        return _candidates(outcome)
-    if not (folder / CALLS_NAME).is_file():
-        return Gallery(TITLE, "", [], [f"The folder has no {CALLS_NAME} to draw."])
-    # By position, as a variable may be called `value` too: call, seed, variables, value.
-    values = pd.read_csv(folder / CALLS_NAME, usecols=[2 + len(outcome["variables"])]).iloc[:, 0]
-    return calls_gallery(values, progress["trace"] if progress else [], outcome["fun"])
+        yield _candidates(outcome)
+        return
+    calls = _read_calls(folder / CALLS_NAME)
+    if galleries := goal_function(outcome, "charts", "galleries"):
+        yield from galleries(outcome, calls)
+    if calls is None:
+        yield Gallery(TITLE, "", [], [f"The folder has no {CALLS_NAME} to draw."])
+    elif "progress" not in sections_of(outcome).without:
+        # By position, as a variable of an earlier release may be called `value` too.
+        values = calls.iloc[:, len(outcome["variables"]) + 2 + _has_scenarios(calls, outcome)]
+        yield calls_gallery(values, progress["trace"] if progress else [], outcome["fun"])
+
+
+def _read_calls(path: Path) -> pd.DataFrame | None:
+    return pd.read_csv(path, keep_default_na=False, na_values=[""]) if path.is_file() else None
+
+
+def _has_scenarios(calls: pd.DataFrame, outcome: Outcome) -> bool:
+    return (
+        calls.columns[2] == "scenario" and calls.columns[2 + len(outcome["variables"])] != "value"
+    )
 
 
 def _candidates(outcome: Outcome) -> Gallery:

@@ -11,7 +11,7 @@ import jinja2
 import pandas as pd
 
 from noisyopt_cli.core.errors import RunError
-from noisyopt_cli.report.charts.calls import calls_gallery, outcome_gallery
+from noisyopt_cli.report.charts.calls import calls_gallery, outcome_galleries
 from noisyopt_cli.report.charts.contours import path_gallery
 from noisyopt_cli.report.charts.explanation import explanation_galleries
 from noisyopt_cli.report.charts.gallery import Gallery, Selection
@@ -25,6 +25,7 @@ from noisyopt_cli.report.document import Document, Entry, Number, Table
 from noisyopt_cli.report.tables.answer import outcome_document
 from noisyopt_cli.report.tables.comparison import comparison_document
 from noisyopt_cli.report.tables.explanation import explanation_document
+from noisyopt_cli.report.tables.goals import KINDS
 from noisyopt_cli.report.tables.naming import phrase
 from noisyopt_cli.report.tables.running import running_document
 from noisyopt_cli.report.tables.scores import scores_document, wins_table
@@ -37,7 +38,8 @@ MOST_ROWS = 200
 MOST_COLUMNS = 30
 MOST_FOLDERS = 20  # of a reproduction
 OUR_FIGURES = re.compile(
-    r"((progress|(data|performance)-profile|path|iterations|published|slice)-\d+"
+    r"((progress|(data|performance)-profile|path|iterations|published|slice|limit)-\d+"
+    rf"|({'|'.join(KINDS)})-[a-z0-9-]+"
     r"|calls|candidates|contour|validation)"
     r"\.(png|pdf)"
 )
@@ -105,13 +107,16 @@ def _sections(contents: Contents) -> Iterator[Section]:
         yield from _experiment(contents.summary)
     if contents.outcome:
         title = f"Result of {contents.outcome['command']}"
-        yield _tables(title, outcome_document(contents.outcome))
+        document = outcome_document(contents.outcome)
+        is_first = contents.comparison is None and not contents.summary
+        yield replace(_tables(title, document), text="" if is_first else document.lead)
+        for gallery in outcome_galleries(contents.outcome, folder, contents.progress):
+            yield from _figures(gallery, folder)
         if contents.outcome.get("explanation"):
             document = explanation_document(contents.outcome)
             yield replace(_tables(document.title, document), text=document.lead)
             for gallery in explanation_galleries(contents.outcome):
                 yield from _figures(gallery, folder)
-        yield from _figures(outcome_gallery(contents.outcome, folder, contents.progress), folder)
     elif contents.progress:
         document = running_document(contents.progress)
         section = _tables("So far", document)

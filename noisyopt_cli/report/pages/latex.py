@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from noisyopt_cli.report.document import Document, Entry, Table
-from noisyopt_cli.report.pages.width import fit
+from noisyopt_cli.report.tables.width import fit
 from noisyopt_cli.report.text import one_line
 
 WIDTH = 100  # characters of \footnotesize that fit a line of 16 cm
@@ -134,8 +134,12 @@ def _entry(entry: Entry, side: str, anchor: str) -> str:
 def _math(text: str) -> str:
     """Set each number in a text as a formula."""
 
-    def formula(number: re.Match[str]) -> str:
-        power = rf"{{\cdot}}10^{{{int(number[2])}}}" if number[2] else ""
-        return f"${number[1]}{power}$"
+    def formula(number: str) -> str:
+        digits, _, power = number.partition("e")
+        return rf"${digits}{{\cdot}}10^{{{int(power)}}}$" if power else f"${digits}$"
 
-    return re.sub(r"(-?\d[\d.]*)(?:e([-+]?\d+))?", formula, text)
+    def words(piece: str) -> str:
+        return " ".join(map(escape_latex, piece.split(" ")))
+
+    pieces = re.split(r"(-?\d[\d.]*(?:e[-+]?\d+)?)", text)
+    return "".join(formula(piece) if at % 2 else words(piece) for at, piece in enumerate(pieces))

@@ -4,11 +4,13 @@ import math
 from typing import Any
 
 from noisyopt_cli.report.document import Document, Entry, Number, Table
-from noisyopt_cli.report.tables.outcome import DIGITS, describe_outcome, show_point, show_value
+from noisyopt_cli.report.tables.estimates import DIGITS, estimate_cells
+from noisyopt_cli.report.tables.goals import sections_of
+from noisyopt_cli.report.tables.limits import limit_names, limits_table
+from noisyopt_cli.report.tables.outcome import describe_outcome, show_point, show_value
 from noisyopt_cli.report.text import (
     STDERR_DIGITS,
     counted,
-    format_interval,
     format_number,
     one_line,
     telling_digits,
@@ -35,32 +37,39 @@ def outcome_document(outcome: Outcome) -> Document:
     failed = f", of which {outcome['failures']:,} failed" if outcome["failures"] else ""
     ending = f"{counted(outcome['nfev'], 'call')}{failed}. Stopped: {outcome['message']}."
     if outcome["command"] == "select":
-        return Document("Selection", ending, [_candidates(outcome)])
-    better = "higher" if outcome["maximize"] else "lower"
-    tables = [
-        Table("Answer", ["variable", "value"], variable_rows(outcome["variables"]), caption=ending),
-        Table(
-            f"Objective at the answer; {better} is better",
-            ["quantity", "estimate", "95% interval"],
-            [
-                _estimate("value", outcome["fun"], outcome["interval"]),
-                _estimate("gain over start", outcome["gain"], outcome["gain_interval"]),
-            ],
-            caption=f"From {counted(outcome['replications'], 'fresh call')} at the answer.",
-        ),
+        return Document(title_of(outcome), ending, [_candidates(outcome)])
+    own, tables = sections_of(outcome), []
+    if "answer" not in own.without:
+        tables.append(Table("Answer", ["variable", "value"], variable_rows(outcome["variables"])))
+    rows = [
+        *[_estimate(own.value_name, outcome["fun"], outcome["interval"])]
+        * ("value" not in own.without),
+        *[_estimate("gain over start", outcome["gain"], outcome["gain_interval"])]
+        * ("gain" not in own.without),
     ]
-    if metrics := outcome.get("metrics"):
+    if rows:
+        title = f"Objective at the answer; {'higher' if outcome['maximize'] else 'lower'} is better"
+        caption = f"From {counted(outcome['replications'], 'fresh call')} at the answer."
+        tables.append(Table(title, ["quantity", "estimate", "95% interval"], rows, caption=caption))
+    tables += own.tables
+    if outcome.get("limits") and "limits" not in own.without:
+        tables.append(limits_table(outcome["limits"]))
+    if (metrics := outcome.get("metrics")) and "metrics" not in own.without:
         rows = [_estimate(name, each["mean"], each["interval"]) for name, each in metrics.items()]
-        caption = "" if outcome["feasible"] else "No feasible point was found."
-        header = ["metric", "mean", "95% interval"]
-        tables.append(Table("Metrics at the answer", header, rows, caption=caption))
+        tables.append(Table("Metrics at the answer", ["metric", "mean", "95% interval"], rows))
     if basins := outcome.get("basins"):
         rows = [
             [show_point(each["variables"]), Number(show_value(each["value"], 4))] for each in basins
         ]
         caption = "The answer's is first. Values are the model's, not from fresh calls."
         tables.append(Table("Basins found", ["best point", "value"], rows, caption=caption))
-    return Document("Optimisation", f"By {outcome['algorithm']}.", tables)
+    return Document(title_of(outcome), f"By {outcome['algorithm']}, in {ending}", tables)
+
+
+def title_of(outcome: Outcome) -> str:
+    """The problem's name, if it has one."""
+    usual = "Selection" if outcome["command"] == "select" else "Optimisation"
+    return outcome.get("problem") or usual
 
 
 def variable_rows(variables: dict[str, Any]) -> list[list[Entry]]:
@@ -76,10 +85,7 @@ def _known(value: float | None) -> float:
 
 
 def _estimate(name: str, mean: float | None, interval: list[float | None]) -> list[Entry]:
-    low, high = map(_known, interval)
-    digits = telling_digits(_known(mean), (high - low) / 4, DIGITS)
-    shown = format_number(mean, digits), format_interval(low, high, digits)
-    return [name, *(Number(text or "-") for text in shown)]
+    return [name, *estimate_cells(mean, interval)]
 
 
 def _candidate_lines(outcome: Outcome) -> list[tuple[Any, ...]]:
@@ -110,6 +116,7 @@ def outcome_csv(outcome: Outcome) -> list[list[Any]]:
             ["candidate", "mean", "stderr", "calls", "chosen"],
             *([*line, line[0] == chosen] for line in _candidate_lines(outcome)),
         ]
+    limits = outcome.get("limits", [])
     return [
         ["kind", "name", "value", "low", "high"],
         *(["variable", name, value, None, None] for name, value in outcome["variables"].items()),
@@ -119,6 +126,11 @@ def outcome_csv(outcome: Outcome) -> list[list[Any]]:
             ["metric", name, metric["mean"], *metric["interval"]]
             for name, metric in outcome.get("metrics", {}).items()
         ),
+        *(
+            [f"limit {limit['verdict']}", name, limit["estimate"], *limit["interval"]]
+            for name, limit in zip(limit_names(limits), limits, strict=True)
+        ),
+        *map(list, sections_of(outcome).csv_rows),
         ["count", "calls", outcome["nfev"], None, None],
         ["count", "failures", outcome["failures"], None, None],
     ]

@@ -1,15 +1,17 @@
 """The result of one optimisation or selection, for a person to read."""
 
-import math
+import textwrap
 from typing import Any
 
 from tabulate import tabulate
 
 from noisyopt_cli.core.data.columns import distinct
+from noisyopt_cli.report.tables.estimates import DIGITS, estimate_text
 from noisyopt_cli.report.tables.explanation import explanation_text
-
-DIGITS = 6
-NOISY_DIGITS = 2  # of an interval's half-width
+from noisyopt_cli.report.tables.goals import sections_of
+from noisyopt_cli.report.tables.grid import table_text
+from noisyopt_cli.report.tables.limits import FRESH, limit_names
+from noisyopt_cli.report.text import one_line
 
 
 def describe_outcome(outcome: dict[str, Any]) -> str:
@@ -24,12 +26,14 @@ def describe_outcome(outcome: dict[str, Any]) -> str:
     details = [
         (name.replace("_", " "), _detail(value)) for name, value in outcome["details"].items()
     ]
-    value = _with_interval(outcome["fun"], outcome["interval"])
+    own = sections_of(outcome)
+    value = estimate_text(outcome["fun"], outcome["interval"])
     if outcome["fun"] is not None:
         value += f", {outcome['replications']} fresh calls"
+    gain = estimate_text(outcome["gain"], outcome["gain_interval"])
     estimates = [
-        ("value", value),
-        ("gain over start", _with_interval(outcome["gain"], outcome["gain_interval"])),
+        *[(one_line(own.value_name), value)] * ("value" not in own.without),
+        *[("gain over start", gain)] * ("gain" not in own.without),
     ]
     account = [
         *([] if outcome.get("feasible", True) else [("feasible", "no")]),
@@ -37,12 +41,17 @@ def describe_outcome(outcome: dict[str, Any]) -> str:
         *details,
         *ending,
     ]
-    taken, metrics = {label for label, _ in estimates + account}, outcome.get("metrics", {})
+    taken = {label for label, _ in estimates + account}
     means = [
-        (distinct(name, "metric", taken), _with_interval(metric["mean"], metric["interval"]))
-        for name, metric in metrics.items()
+        (distinct(name, "metric", taken), estimate_text(metric["mean"], metric["interval"]))
+        for name, metric in outcome.get("metrics", {}).items()
+        if "metrics" not in own.without
     ]
-    blocks = [_facts(variables), _facts([*estimates, *means, *account])]
+    blocks = [_facts(variables)] * ("answer" not in own.without)
+    blocks.append(_facts([*estimates, *means, *account]))
+    blocks += map(table_text, own.tables if own.brief is None else own.brief)
+    if outcome.get("limits") and "limits" not in own.without:
+        blocks.append(_limits(outcome["limits"]))
     if basins := outcome.get("basins"):
         rows = [(show_value(basin["value"], 4), show_point(basin["variables"])) for basin in basins]
         blocks.append(f"Basins found, by the model's value, the answer's first:\n{_facts(rows)}")
@@ -61,6 +70,15 @@ def show_value(value: Any, digits: int = DIGITS) -> str:
     return f"{value:.{digits}g}" if isinstance(value, float) else str(value)
 
 
+def _limits(limits: list[dict[str, Any]]) -> str:
+    rows = []
+    for name, each in zip(limit_names(limits), limits, strict=True):
+        source = "" if each["source"] in ("", FRESH) else f", from {each['source']}"
+        estimate = estimate_text(each["estimate"], each["interval"])
+        rows.append((each["verdict"], f"{name}: {estimate}{source}"))
+    return f"Limits:\n{textwrap.indent(_facts(rows), '  ')}"
+
+
 def _facts(rows: list[tuple[str, str]]) -> str:
     return tabulate(rows, tablefmt="plain", disable_numparse=True, maxcolwidths=[None, 62])
 
@@ -69,22 +87,6 @@ def _detail(value: Any) -> str:
     if isinstance(value, dict):
         return ", ".join(f"{name} {_detail(item)}" for name, item in value.items())
     return f"{value:.4g}" if isinstance(value, float) else str(value)
-
-
-def _with_interval(mean: float | None, interval: list[float | None]) -> str:
-    low, high = interval
-    if mean is None:
-        return "unknown"
-    if low is None or high is None:
-        return f"{mean:.{DIGITS}g} (too few calls for an interval)"
-    if low == high:
-        return f"{mean:.{DIGITS}g} (no spread seen)"
-    # Down to the place where the interval is still telling, and never short of the units.
-    magnitude = math.floor(math.log10(max(abs(low), abs(high))))
-    digits = magnitude - math.floor(math.log10((high - low) / 2)) + NOISY_DIGITS
-    digits = max(digits, min(magnitude + 1, DIGITS), 2)
-    shown = [f"{number:.{digits}g}" for number in (mean, low, high)]
-    return "{} (95% interval {} to {})".format(*shown)
 
 
 def _choice(outcome: dict[str, Any]) -> list[tuple[str, str]]:
