@@ -80,6 +80,11 @@ class BoxModel:
         left = self.kernel.at(self.box, points)[:, None] - (cross @ self._basis) ** 2 @ self._gains
         return self._mean(cross), np.maximum(left, 1e-14) * self._deviations**2
 
+    def left_out(self) -> tuple[Array, Array]:
+        """By how much each site's means exceed what the others predict, and that's variance."""
+        precisions = self._basis**2 @ self._gains
+        return self._pulls / precisions * self._ranges, self._deviations**2 / precisions
+
     def covariance(self, left: Array, right: Array | None = None, output: int = 0) -> Array:
         """Of one output's mean, between two sets of points or within one."""
         right = left if right is None else right
