@@ -119,6 +119,39 @@ def minimize(
 
 
 @app.command()
+def ask(
+    config: flags.Config,
+    count: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=1, help="Calls to have open.  [default: the method's batch]"),
+    ] = None,
+    out: flags.Out = None,
+    assignments: flags.Set = None,
+) -> None:
+    """Print calls to make by hand, as a sheet to fill in."""
+    from noisyopt_cli.cli.sheet_verbs import print_sheet
+
+    print_sheet(flags.plan(config, assignments), out, count)
+
+
+@app.command()
+def tell(
+    config: flags.Config,
+    sheets: Annotated[list[Path], typer.Argument(metavar="SHEET...", help="Filled CSV files.")],
+    out: flags.Out = None,
+    assignments: flags.Set = None,
+    as_json: flags.Json = False,
+    correct: Annotated[
+        bool, typer.Option("--correct", help="Let rows replace calls that were told before.")
+    ] = False,
+) -> None:
+    """Log the results in a sheet, and print the answer so far."""
+    from noisyopt_cli.cli.sheet_verbs import take_sheets
+
+    take_sheets(flags.plan(config, assignments), out, sheets, correct, as_json)
+
+
+@app.command()
 def select(
     config: flags.Config,
     out: flags.Out = None,

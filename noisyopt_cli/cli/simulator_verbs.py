@@ -31,12 +31,17 @@ def run_single(
             folder, workers, fresh, lambda now: progress(now["calls"], budget, progress_line(now))
         )
         outcome = job(plan, session)
+    print_outcome(outcome, folder, as_json)
+
+
+def print_outcome(outcome: Outcome, folder: Path, as_json: bool, goes_on: bool = False) -> None:
+    """Exit with an error unless it succeeded, or `goes_on`."""
     print(to_json(outcome, indent=2) if as_json else outcome_text(outcome))
     typer.echo(f"Every call is logged in {folder}", err=True)
     if outcome.get("explanation"):
         typer.echo(
             f"For charts: noisyopt report {shlex.quote(str(folder))} --format html", err=True
         )
-    if not outcome["success"]:
+    if not outcome["success"] and not goes_on:
         typer.echo(f"error: {outcome['message']}", err=True)
         raise typer.Exit(FAILED)

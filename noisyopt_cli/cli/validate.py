@@ -1,16 +1,14 @@
 """`noisyopt validate`: one trial call of each problem, and what went into it and came out."""
 
-import itertools
 import logging
 import math
-import os
-import shlex
 import time
-from collections.abc import Iterator
-from pathlib import Path
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
+from noisyopt_cli.core.data.sheet import result_names
 from noisyopt_cli.core.errors import RunError
 from noisyopt_cli.core.log import Call
 from noisyopt_cli.core.replies import Reply
@@ -19,19 +17,13 @@ from noisyopt_cli.experiment.config.plan import Case, Plan
 from noisyopt_cli.experiment.running.setups import check_algorithms, check_simulators
 from noisyopt_cli.numerics.arrays import Array
 from noisyopt_cli.report.text import one_line
-from noisyopt_cli.simulators.named_files import LARGEST_SCRIPT, WORD, is_code
-from noisyopt_cli.simulators.problem import UserProblem
-
-SHOWN_LINES = 40
-SHOWN_FILES = 20
-LINE_WIDTH = 200
 
 logger = logging.getLogger(__name__)
 
 
 def try_each_problem(plan: Plan) -> None:
     """Call each problem once at its start."""
-    check_simulators(plan)
+    check_simulators(replace(plan, cases=[c for c in plan.cases if c.simulator.is_callable]))
     check_algorithms(plan)
     for case in {case.search_key: case for case in plan.cases}.values():
         _try(plan, case)
@@ -39,77 +31,34 @@ def try_each_problem(plan: Plan) -> None:
 
 
 def _try(plan: Plan, case: Case) -> None:
-    problem, label = case.problem, one_line(case.label)
+    label = one_line(case.label)
     streams = case.streams(plan.config.seed, 0)
     space, seeds = case.space(streams), streams.seeds("trial").take(1)
     for note in space.notes:
         logger.warning("%s", note)
     began = time.perf_counter()
-    if isinstance(problem, UserProblem):
-        print(label)
-        _show(_inputs(plan, problem, space.start, int(seeds[0])))
     goal = case.simulator.goal_in(space)
+    if inputs := list(case.simulator.preview(space.start, int(seeds[0]), plan.own_files)):
+        print(label)
+        _show(inputs)
+    if not case.simulator.is_callable:
+        _show([f"`noisyopt ask` gives its calls, with {', '.join(result_names(goal))} to fill in"])
+        return
     scenario = next(iter(goal.scenarios), "")
     reply = case.simulator.reply(Call(1, space.start, int(seeds[0]), scenario=scenario))
     seconds = time.perf_counter() - began
     if not reply.failure:
         print(f"{label}: a trial call at the start gave {reply.value:.6g} in {seconds:.2g} s")
     _show(_outputs(reply, space))
-    _show(map(one_line, goal.describe(reply)))
+    _show(goal.describe(reply))
     if reply.failure:
         account = f"{label}: the trial call at the start {reply.failure}\n{reply.log}"
         raise RunError(account.rstrip())
 
 
-def _show(lines: Iterator[str]) -> None:
+def _show(lines: Iterable[str]) -> None:
     for line in lines:
-        print(f"  {line}", flush=True)
-
-
-def _short(text: str) -> str:
-    text = one_line(text)
-    return text if len(text) <= LINE_WIDTH else f"{text[:LINE_WIDTH]}..."
-
-
-def _inputs(plan: Plan, problem: UserProblem, x: Array, seed: int) -> Iterator[str]:
-    simulator, folder = problem.simulator, problem.sources.folder
-    space = simulator.space
-    for (name, value), low, high in zip(
-        space.named(x).items(), space.lower, space.upper, strict=True
-    ):
-        allowed = space.text_choices.get(name) or f"[{low:g}, {high:g}]"
-        yield _short(f"{name} starts at {value} in {allowed}")
-    for name, value in space.derived.values(x).items():
-        yield _short(f"{name} = {space.derived.texts[name]}, which is {value} there")
-    if simulator.command:
-        program, values = problem.program(), problem.placeholder_values(x, seed)
-        yield f"command: {one_line(shlex.join(program.arguments(values)))}"
-        lines = program.deck.filled_lines(values)
-        for name, number, line in itertools.islice(lines, SHOWN_LINES):
-            yield f"{one_line(name)}:{number}: {_short(line)}"
-        if more := sum(1 for _ in lines):
-            yield f"... and {more:,} more filled lines"
-    paths = [*(file.path for file in problem.sources.files), *problem.named_files(plan.own_files)]
-    _warn_of_unnamed_templates(problem, paths)
-    names = [os.path.relpath(each, folder) if folder in each.parents else each for each in paths]
-    listed = ", ".join(one_line(str(name)) for name in names[:SHOWN_FILES]) or "no file"
-    more = len(names) - SHOWN_FILES
-    yield f"watched for edits: {listed}" + (f" and {more:,} more" if more > 0 else "")
-    yield "(list any other file that results depend on under `depends_on`)"
-
-
-def _warn_of_unnamed_templates(problem: UserProblem, watched: list[Path]) -> None:
-    """The usual slip is a command that still names the deck from which the template was made."""
-    scripts = [path for path in watched if is_code(path) and path.stat().st_size <= LARGEST_SCRIPT]
-    texts = [*problem.simulator.arguments, *(path.read_text(errors="replace") for path in scripts)]
-    words = {part for text in texts for word in WORD.findall(text) for part in Path(word).parts}
-    targets = [Path(target) for _, target in problem.templates]
-    if targets and not any(words & {*path.parts, path.stem} for path in targets):
-        logger.warning(
-            "the command names none of the templates; unless the program opens %s by itself, it "
-            "will not see the variables",
-            targets[0],
-        )
+        print(f"  {one_line(line)}", flush=True)
 
 
 def _shown(value: float | Array) -> str:

@@ -58,6 +58,11 @@ class Driver:
             batch = self._keep_off_failures(running)
         return batch
 
+    def look(self, running: Sequence[Call]) -> None:
+        """Bring the recommendation up to date with the log, though calls are still running."""
+        if self.status == "running" and self._catch_up(running) and self._source.successes:
+            self._source.recommend()
+
     def stop(self, ending: Ending) -> None:
         """End the search at the latest recommendation."""
         self._end(ending)

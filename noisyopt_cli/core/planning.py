@@ -68,9 +68,14 @@ class Planning:
             return plain if is_plain else request._replace(points=plain.points, counts=plain.counts)
         if len(self._running) > LATE_SHARE * self._finished:
             return None
-        if len(history.values):
-            self._planner.recommend(history)
+        self.recommend()
         return Stop(None, max(len(history.values) - self._finished, 0))
+
+    def recommend(self) -> None:
+        """Have the solver name its answer from the calls so far."""
+        self._planner = self._planner or self._solver.planner(self._task)
+        if len(self._history.values):
+            self._planner.recommend(self._history)
 
     def batch(self, request: Request | ScenarioRequest, x: Array) -> Batch:
         """The calls of a request, whose points are `x` to the user."""

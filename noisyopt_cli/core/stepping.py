@@ -46,6 +46,9 @@ class Stepping:
         except StopIteration as stop:
             return Stop(stop.value)
 
+    def recommend(self) -> None:
+        """A generator recommends as it goes."""
+
     def batch(self, request: Request | ScenarioRequest, x: Array) -> Batch:
         """The calls of a request, whose points are `x` to the user."""
         counts = np.asarray(request.counts)

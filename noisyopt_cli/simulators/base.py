@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, ClassVar, Literal, NamedTuple
@@ -32,6 +32,7 @@ class BaseSimulator(ABC):
 
     # How calls run side by side: not at all, in `threads` that wait, or in `processes`.
     parallel: ClassVar[Literal["never", "threads", "processes"]] = "never"
+    is_callable: ClassVar[bool] = True  # by us, as against by the user
 
     @abstractmethod
     def goal_in(self, space: Space) -> Goal:
@@ -75,6 +76,10 @@ class BaseSimulator(ABC):
         """Refuse a simulator that cannot be called; returns warnings for the user."""
         return []
 
+    def preview(self, x: Array, seed: int, ignoring: Collection[Path]) -> Iterable[str]:
+        """For `validate`: what goes into a call. The files in `ignoring` are not watched."""
+        return ()
+
     def offers_common_streams(self) -> bool:
         """Whether solvers that can do without common random numbers may use them."""
         return False
@@ -117,13 +122,6 @@ def as_columns(replies: Sequence[Reply]) -> Measured:
             row[: np.size(each.get(name, 0))] = each.get(name, math.nan)
         columns[name] = column if width > 1 else column[:, 0]
     return np.array([reply.value for reply in replies]), columns
-
-
-def call_parameters(goal: Goal, x: Array, scenario: str) -> dict[str, Any]:
-    """What a call gets beside its variables: its scenario's parameters and the derived values."""
-    parameters = dict(goal.scenarios.get(scenario, {}))
-    derived = goal.space.derived
-    return parameters | derived.values(x, parameters or None) if derived else parameters
 
 
 def derived_inputs(space: Space) -> dict[str, set[int]]:

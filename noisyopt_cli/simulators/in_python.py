@@ -12,7 +12,6 @@ from noisyopt_cli.core.replies import OnError, Reply
 from noisyopt_cli.core.space import Space
 from noisyopt_cli.simulators.base import (
     BaseSimulator,
-    call_parameters,
     derived_inputs,
     undefined_in,
 )
@@ -55,7 +54,7 @@ class FunctionSimulator(BaseSimulator):
 
     def task(self, call: Call) -> Any:
         self._has_run = True
-        parameters = call_parameters(self._goal, call.x, call.scenario)
+        parameters = self._goal.parameters(call.x, call.scenario)
         values = self._goal.space.typed(call.x)
         return undefined_in(self._goal, parameters) or (values, call.seed, parameters)
 

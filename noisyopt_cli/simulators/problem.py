@@ -24,7 +24,6 @@ from noisyopt_cli.simulators.base import (
     Known,
     Measured,
     as_columns,
-    call_parameters,
     derived_inputs,
     undefined_in,
 )
@@ -109,6 +108,13 @@ class UserProblem(Problem, BaseSimulator):
         with borrowed_host(self._recipe()):
             return self.warnings
 
+    def preview(self, x: Array, seed: int, ignoring: Collection[Path]) -> Iterator[str]:
+        from noisyopt_cli.simulators import preview
+
+        yield from preview.variable_lines(self, x)
+        if self.is_callable:
+            yield from preview.program_lines(self, x, seed, ignoring)
+
     def offers_common_streams(self) -> bool:
         if (chosen := self.simulator.common_random_numbers) is not None:
             return chosen
@@ -163,7 +169,7 @@ class UserProblem(Problem, BaseSimulator):
     def placeholder_values(self, x: Array, seed: int) -> dict[str, Any]:
         """What the placeholders stand for in one call."""
         simulator, goal = self.simulator, self.simulator.goal
-        own = call_parameters(goal, x, next(iter(goal.scenarios), ""))
+        own = goal.parameters(x, next(iter(goal.scenarios), ""))
         parameters, folder = simulator.parameters | own, self.sources.folder
         return placeholder_values(simulator.values(x), seed, simulator.names, parameters, folder)
 
@@ -196,7 +202,7 @@ class UserProblem(Problem, BaseSimulator):
     def _replies(self, calls: Sequence[Call]) -> Iterator[Reply]:
         goal, values = self.simulator.goal, self.simulator.values
         waiting = [
-            host.Call(values(call.x), call.seed, call_parameters(goal, call.x, call.scenario))
+            host.Call(values(call.x), call.seed, goal.parameters(call.x, call.scenario))
             for call in calls
         ]
         while waiting:

@@ -68,11 +68,6 @@ class StoredCalls:
         found = [row[1:3] for row in self._rows(_ONE_CALL, self._key(call))]
         return found[0] if found else None
 
-    def numbered(self, number: int) -> tuple[Call, Reply] | None:
-        """The call that had this number when it was made."""
-        found = [row[:2] for row in self._rows("number = ?", [number])]
-        return found[0] if found else None
-
     def last_number(self) -> int:
         """No stored call has a higher one."""
         query = "SELECT max(count(*), coalesce(max(number), 0)) FROM calls WHERE simulator = ?"
@@ -92,20 +87,13 @@ class StoredCalls:
     def add(self, finished: Sequence[tuple[Call, Reply, Array | None]]) -> None:
         """Store calls, each with the point at which it was really made if that is another."""
         self._added += [call.key for call, _, _ in finished]
-        rows = [
-            {
-                "simulator": self._simulator,
-                **dict(zip(("x", "seed", "scenario"), self._key(call), strict=True)),
-                "number": call.number,
-                "actual": None if actual is None else self._text(actual),
-                "value": reply.value,
-                "metrics": to_json(reply.outputs if reply.series else reply.metrics),
-                "failure": reply.failure,
-                "failure_rules": self._rules,
-            }
-            for call, reply, actual in finished
-        ]
-        self._store.insert("calls", rows)
+        self._store.insert("calls", [self._columns(*each) for each in finished])
+
+    def correct(self, call: Call, reply: Reply, actual: Array | None) -> None:
+        """Replace what a stored call gave; it keeps its place among the rows."""
+        query = f"SELECT rowid FROM calls WHERE simulator = ? AND {_ONE_CALL}"
+        (row,) = self._store.connection.execute(query, [self._simulator, *self._key(call)])
+        self._store.insert("calls", [self._columns(call, reply, actual) | {"rowid": row[0]}])
 
     def put_in_order(self, calls: Sequence[Call]) -> None:
         """Make the latest rows follow the order in which a solver saw them, not the pool's."""
@@ -124,6 +112,18 @@ class StoredCalls:
         query = "DELETE FROM calls WHERE simulator = ?" + " AND value IS NULL" * failures_only
         with self._store.connection as connection:
             connection.execute(query, [self._simulator])
+
+    def _columns(self, call: Call, reply: Reply, actual: Array | None) -> dict[str, Any]:
+        return {
+            "simulator": self._simulator,
+            **dict(zip(("x", "seed", "scenario"), self._key(call), strict=True)),
+            "number": call.number,
+            "actual": None if actual is None else self._text(actual),
+            "value": reply.value,
+            "metrics": to_json(reply.outputs if reply.series else reply.metrics),
+            "failure": reply.failure,
+            "failure_rules": self._rules,
+        }
 
     def _key(self, call: Call) -> tuple[str, int, str]:
         return self._text(call.x), call.seed, call.scenario

@@ -57,10 +57,13 @@ def finish(study: Study[Optimization], algorithm: str) -> Outcome:
     """Store the result so far in the study's folder."""
     assert study.folder
     optimization = study.job
+    study.save()
+    # After the save, so that looking changes none of the calls to come.
+    pending = [*study.running.values(), *study.queue]
+    optimization.driver.look([call for call in pending if call.kind is Kind.SEARCH])
     heading = {"command": "minimize", "algorithm": algorithm}
     fields = {"maximize": optimization.setup.space.maximize, **study.result()}
-    study.save()
-    unfinished = optimization.driver.status == "stopped" or bool(study.queue or study.running)
+    unfinished = optimization.driver.status == "stopped" or bool(pending)
     return study.folder.finish(heading | fields, unfinished)
 
 
@@ -69,10 +72,8 @@ def _still_running(folder: Folder) -> list[Call]:
     scenarios = folder.goal.scenarios or [""]
     return [
         call._replace(kind=Kind.SEARCH)
-        for call in folder.pending()
-        if call.number <= folder.record["dealt"]
-        and call.scenario in scenarios
-        and not np.isnan(call.x).any()
+        for call in folder.open_calls()
+        if call.scenario in scenarios and not np.isnan(call.x).any()
     ]
 
 

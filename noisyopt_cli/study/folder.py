@@ -66,6 +66,15 @@ class Folder:
             for number, x, seed, kind, scenario in self.record.get("pending", ())
         ]
 
+    @property
+    def dealt(self) -> int:
+        """The pending calls up to this number are with a person or a cluster."""
+        return int(self.record.get("dealt", 0))
+
+    def open_calls(self) -> list[Call]:
+        """The calls that a person or a cluster has been given, and that were not told then."""
+        return [call for call in self.pending() if call.number <= self.dealt]
+
     def finished_outcome(self) -> Outcome | None:
         """The outcome of this very job, if there is nothing more to do for it."""
         outcome = self._last.outcome

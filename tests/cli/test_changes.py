@@ -78,7 +78,7 @@ def test_another_spelling_or_order_is_another_call(desk):
 @pytest.fixture
 def released(desk, repository):
     """A folder in which noisyopt 0.1.0 ran `minimize` and `run`."""
-    sample = repository / "tests/experiment/storage/formats/1-simulator"
+    sample = repository / "tests/storage/formats/1-simulator"
     shutil.copytree(sample, desk.folder, dirs_exist_ok=True)
     (desk.folder / "out").mkdir()
     shutil.move(desk.folder / "resolved-config.yaml", desk.folder / "out")

@@ -34,6 +34,7 @@ class Data:
     failures: list[str]  # empty for a call that succeeded
     notes: tuple[str, ...] = ()
     scenarios: list[str] = field(default_factory=list)  # each call's name for it, or empty text
+    rows: Sequence[Any] = ()  # those of one table that the calls were read from
 
     def __len__(self) -> int:
         return len(self.points)
@@ -83,7 +84,7 @@ def read_calls(table: Table, space: Space, objective: Sequence[str]) -> Data:
     if len(kept) and not kept.any():
         raise InputError(notes[0] if notes else "no row has a value for every variable")
 
-    reasons = _read_failures(table, own.get("failure"))
+    reasons = read_failures(table, own.get("failure"))
     failures = [reason or state for reason, state in zip(reasons, failed, strict=True)]
     for column in sources:
         blank = np.isnan(numbers[column])
@@ -97,10 +98,11 @@ def read_calls(table: Table, space: Space, objective: Sequence[str]) -> Data:
         points[kept],
         np.where([bool(failure) for failure in failures], np.nan, values)[kept],
         {name: numbers[each][kept] for name, each in metrics.items()},
-        _read_seeds(table, own.get("seed"))[kept],
+        read_whole_numbers(table, own.get("seed"))[kept],
         list(itertools.compress(failures, kept)),
         tuple(notes),
         list(map(tidy, itertools.compress(scenarios, kept))),
+        list(itertools.compress(table.rows, kept)),
     )
 
 
@@ -172,7 +174,7 @@ def _complete_rows(
     return np.asarray(np.isfinite(points).all(axis=1))
 
 
-def _read_failures(table: Table, column: int | None) -> list[str]:
+def read_failures(table: Table, column: int | None) -> list[str]:
     if column is None:
         return [""] * len(table.rows)
     cells, reasons = table.cells(column), {}
@@ -184,8 +186,8 @@ def _read_failures(table: Table, column: int | None) -> list[str]:
     return [reasons[cell] for cell in cells]
 
 
-def _read_seeds(table: Table, column: int | None) -> IntArray:
-    """A seed that a spreadsheet has cut to 1.2E+09 counts as missing, as any other text does."""
+def read_whole_numbers(table: Table, column: int | None) -> IntArray:
+    """NO_SEED for a seed that a spreadsheet has cut to 1.2E+09, as for any other text."""
     if column is None:
         return np.full(len(table.rows), NO_SEED, dtype=np.int64)
     return np.array([_as_seed(cell) for cell in table.cells(column)], dtype=np.int64)

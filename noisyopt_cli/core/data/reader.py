@@ -33,7 +33,7 @@ def read_data(
         try:
             if is_path:
                 path = Path(folder or "", os.path.expanduser(each))
-                table = from_file(path, lambda cells: _score(cells, space, objective))
+                table = from_file(path, lambda cells: header_score(cells, space, objective))
             else:
                 table = from_frame(_as_frame(each, space))
             part = read_calls(table, space, objective)
@@ -75,7 +75,7 @@ def _as_frame(source: Any, space: Space) -> Any:
     raise InputError(f"should be a CSV file or a DataFrame, not {reprlib.repr(source)}")
 
 
-def _score(cells: list[str], space: Space, objective: Sequence[str]) -> int:
+def header_score(cells: list[str], space: Space, objective: Sequence[str]) -> int:
     """How many of the wanted columns a row names."""
     wanted = {folded(name) for name in (*objective, *space.limit_metrics, "value", "seed")}
     names = list(dict.fromkeys(map(folded, cells)))

@@ -32,7 +32,8 @@ def read_series(column: Sequence[str] | Array) -> Array | None:
         return column if column.ndim > 1 else None
     if not any("[" in cell for cell in column):
         return None
-    cells = [GAP.sub("nan", tidy(cell)) for cell in column]
+    # A word in place of a list marks a failed call.
+    cells = [GAP.sub("nan", tidy(cell)) * any(map(str.isdigit, cell)) for cell in column]
     return as_series([cell.strip("[]").replace(",", " ").split() for cell in cells])
 
 

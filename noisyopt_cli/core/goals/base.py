@@ -56,6 +56,11 @@ class Goal(ABC):
         """Those of `metrics` that it wants as series."""
         return ()
 
+    def parameters(self, x: Array, scenario: str) -> dict[str, Any]:
+        """What a call gets beside its variables: its scenario's parameters and derived values."""
+        own, derived = dict(self.scenarios.get(scenario, {})), self.space.derived
+        return own | derived.values(x, own or None) if derived else own
+
     def content(self) -> Any:
         """JSON values that change with any file that the goal was read from; None if none was."""
         return None

@@ -1,7 +1,7 @@
 """One optimisation or one selection from a config, in a folder that survives a kill."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -120,9 +120,13 @@ def select_plan(plan: Plan, session: Session) -> Outcome:
 
 @contextmanager
 def opened(
-    command: str, plan: Plan, session: Session, space: Space
+    command: str,
+    plan: Plan,
+    session: Session,
+    space: Space,
+    first: Callable[[Case, Folder], None] = lambda case, folder: None,
 ) -> Iterator[tuple[Case, Folder]]:
-    """The folder, and the case as that knows it."""
+    """The folder, and the case as that knows it. If `first` raises, the folder is left as is."""
     with writing(session.folder) as store, threadpool_limits(1):
         plan = matched(store, plan)
         case, config = plan.cases[0], plan.config
@@ -130,6 +134,7 @@ def opened(
         jobs = [digest(command, cell.key, *settings) for cell in _revisions(plan.cells[0])]
         goal = case.simulator.goal_in(space)
         folder = Folder(store, case.simulator, goal, case.fingerprint, jobs, session.fresh)
+        first(case, folder)
         record_provenance(store, plan)
         yield case, folder
 
