@@ -34,6 +34,9 @@ def adopt_calls(store: Store, key: str, problem: UserProblem, ignoring: Collecti
             "use --fresh",
             ", ".join(map(str, unwatched)),
         )
+
+
+def _warn_of_spelling(problem: UserProblem) -> None:
     for name, value in problem.simulator.parameters.items():
         if isinstance(value, Spelt):
             logger.warning(
@@ -57,6 +60,7 @@ class NamedFiles:
         versions = self._record["versions"]
         if self._record.get("unobserved"):
             self._excuse_data_files(versions[0])
+            _warn_of_spelling(problem)
         changes = [
             [name for name, value in self._state.items() if version.get(name, value) != value]
             for version in versions
