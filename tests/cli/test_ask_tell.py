@@ -1,6 +1,10 @@
 import csv
 import io
 import json
+import re
+import shutil
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -168,3 +172,17 @@ def test_other_verbs_point_to_these(lab):
     assert "noisyopt ask" in lab.desk.run("minimize", "lab.yaml", code=2).err
     assert "is valid" in lab.desk.run("validate", "lab.yaml").out
     assert "--out" in lab.tell([{"call": 1, "value": 2}], code=2)
+
+
+def test_the_page_goes_as_told(desk, repository):
+    shutil.copytree(repository / "configs/examples", "configs/examples")
+    page = (repository / "docs/ask-tell.md").read_text()
+    (config,), (header,), script = (
+        re.findall(rf"```{language}\n(.*?)```", page, re.S) for language in ("yaml", "text", "sh")
+    )
+    assert config in (repository / "configs/examples/lab.yaml").read_text()
+    command = f'noisyopt() {{ "{sys.executable}" -P -m noisyopt_cli "$@"; }}\n'
+    printed = subprocess.check_output(["sh", "-ec", command + "".join(script)], text=True)
+    assert "temperature" in printed
+    assert (desk.folder / "today.csv").read_text().startswith(header)
+    assert len(desk.rows("runs/lab", "calls.csv")) == 8
