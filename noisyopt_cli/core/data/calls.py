@@ -40,8 +40,8 @@ class Data:
         return len(self.points)
 
 
-def read_calls(table: Table, space: Space, objective: Sequence[str]) -> Data:
-    """The calls of a table, given the names of the metrics that make up the objective."""
+def read_calls(table: Table, space: Space, objective: Sequence[str], strict: bool = False) -> Data:
+    """The calls of a table, given the objective's metrics. If `strict`, other choices are slips."""
     header = Header(table.header)
     variables = header.claim_variables(space.labels)
     metrics = header.claim(list(dict.fromkeys([*objective, *space.limit_metrics])), "metric")
@@ -77,7 +77,9 @@ def read_calls(table: Table, space: Space, objective: Sequence[str]) -> Data:
     points = np.tile(space.start, (len(table.rows), 1))
     for index, label in enumerate(space.labels):
         if (column := variables.get(label)) in choices:
-            points[:, index] = _read_choices(table, column, choices[column], notes)
+            points[:, index] = _read_choices(
+                table, column, choices[column], None if strict else notes
+            )
         elif column is not None:
             points[:, index] = numbers[column]
     kept = _complete_rows(table, points, [c for c in variables.values() if c in numeric], numbers)
@@ -133,7 +135,7 @@ def _check_lengths(table: Table, last_needed: int) -> None:
             )
 
 
-def _read_choices(table: Table, column: int, choices: list[Any], notes: list[str]) -> Array:
+def _read_choices(table: Table, column: int, choices: list[Any], notes: list[str] | None) -> Array:
     """The index of each cell's choice; NaN, with a note, for one that the problem lacks."""
     cells, texts = table.cells(column), ["" if c is None else str(c) for c in choices]
     indices = {}
@@ -148,6 +150,8 @@ def _read_choices(table: Table, column: int, choices: list[Any], notes: list[str
     found = np.array([indices[cell] for cell in cells], dtype=float)
     if len(unknown := np.flatnonzero(np.isnan(found))):
         cell, name = tidy(cells[unknown[0]]), tidy(table.header[column])
+        if notes is None:
+            table.fail(unknown[0], column, f"{cell!r} is no choice; {suggestion(cell, texts)}")
         notes.append(
             f"left out {len(unknown)} of {len(cells)} rows, whose {name!r} is not among the "
             f"choices, such as {cell!r} in row {table.rows[unknown[0]]}; {suggestion(cell, texts)}"

@@ -85,11 +85,10 @@ def _read(path: Path, goal: Goal) -> Sheet:
     numbers = dict(zip(table.rows, read_whole_numbers(table, own.get("call")), strict=True))
     is_unplaced = "call" in own and not variables
     table = _with_start(table, goal) if is_unplaced else table
-    data = read_calls(table, space, list(goal.metrics) or names[:1])
+    data = read_calls(table, space, list(goal.metrics) or names[:1], strict=True)
     for row in (row for row, number in numbers.items() if number != NO_SEED):
         if row not in data.rows:
-            cause = data.notes[0] if data.notes else "a variable needs a finite value"
-            raise InputError(f"row {row}: {cause}")
+            raise InputError(f"row {row}: a variable needs a finite value")
     # Further columns are kept too, unless they would put in doubt which one is the objective.
     unread = {folded(table.header[column]) for column in inputs.values()}
     others = [name for name in data.metrics if goal.metrics and folded(name) not in unread]
