@@ -26,7 +26,7 @@ def arguments() -> argparse.Namespace:
     add = parser.add_argument
     add("configs", nargs="*", help=f"any of {', '.join(TITLES)}; by default all")
     add("--part", choices=[*PARTS, "all"], default=PARTS[0])
-    add("--run", choices=[OURS, "peers", "release", "nothing"], default=OURS)
+    add("--run", default=OURS, help="auto, peers, release, one peer by its label, or nothing")
     add("--record", action="store_true", help="keep the runs, and rewrite the tables")
     add("--by", choices=["algorithm", "problem", "dim"], help="also break each class down")
     add("--repeats", type=int, default=1, help="so many times the config's replications")
@@ -78,7 +78,7 @@ def compare(part: str, given: argparse.Namespace) -> None:
         if given.configs and benchmark.name not in given.configs:
             continue
         rows = benchmark.recorded()
-        if given.run != "nothing":
+        if benchmark.algorithms(given.run):
             print(f"running {part}/{benchmark.name}", file=sys.stderr)
             new = benchmark.run(given.run, given.out, given.jobs, given.repeats)
             rows = benchmark.with_recorded(new)

@@ -52,11 +52,17 @@ class Benchmark:
         rows = rows.sort_values("algorithm", kind="stable")
         rows.dropna(axis=1, how="all").to_csv(self.record, index=False)
 
+    def algorithms(self, who: str) -> list[Any]:
+        """The config's entries for `peers`, `release`, or one algorithm by its label."""
+        entries: list[Any] = yaml.safe_load(self.config.read_text())["algorithms"]
+        if who in ("peers", "release"):
+            return entries[1:] if who == "peers" else [OURS]
+        return [each for each in entries if who == _label(each)]
+
     def run(self, who: str, out: Path, jobs: int, repeats: int = 1) -> pd.DataFrame:
-        """Run `auto`, `peers` or `release`. All but `auto`, which is being changed, resume."""
+        """All but `auto`, which is being changed, resume."""
         keys = yaml.safe_load(self.config.read_text())
-        folder = out / self.part / self.name / who
-        algorithms = keys["algorithms"][1:] if who == "peers" else [OURS]
+        folder, algorithms = out / self.part / self.name / who, self.algorithms(who)
         code = _released_code(out) if who == "release" else ROOT
         if who == OURS:
             shutil.rmtree(folder, ignore_errors=True)
@@ -104,6 +110,10 @@ def rows_of(folder: Path, scoring_calls: int | None) -> pd.DataFrame:
             }
         )
     return pd.DataFrame(rows)
+
+
+def _label(entry: Any) -> str:
+    return str(entry if isinstance(entry, str) else entry.get("label", entry["name"]))
 
 
 def _rounded(number: float | None, digits: int) -> float:
