@@ -55,7 +55,7 @@ def full_document(reproduction: Reproduction) -> Document:
 
 def _document(reproduction: Reproduction, legend: str, is_brief: bool) -> Document:
     """The main tables come first, and the measure of a table before its cells."""
-    tables = []
+    tables: list[document.Table] = []
     for comparison in sorted(reproduction.comparisons, key=lambda each: not each.table.main):
         if comparison.agreements:
             title = f"Table {comparison.table.name}: {comparison.table.title}"

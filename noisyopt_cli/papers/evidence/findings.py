@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import SupportsFloat
 
 import numpy as np
 import pandas as pd
@@ -26,7 +27,7 @@ RUNS = 100
 # Three draws fitted to the figures with N = 3 in VNSP's Tables 1 and 2.
 FITTED_DRAWS = np.array([0.9658, 1.0496, 0.8992])
 
-Finding = tuple[str, str, float | str]  # what it is, the paper's figure, and ours
+Finding = tuple[str, str, SupportsFloat | str]  # what it is, the paper's figure, and ours
 
 
 def wsc_trace() -> Iterator[Finding]:
@@ -120,7 +121,7 @@ def _first_growth(cell: Cell) -> int:
 def record() -> None:
     """Write findings.csv."""
     rows = [
-        (name, published, ours if isinstance(ours, str) else f"{ours:.6g}")
+        (name, published, ours if isinstance(ours, str) else f"{float(ours):.6g}")
         for findings in (wsc_trace, vnsp_trace, vnsp_budget, pricing_slopes)
         for name, published, ours in findings()
     ]
