@@ -51,7 +51,9 @@ def sweep_simulator(entry: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
 
 
 def _swept_parameters(entry: Mapping[str, Any]) -> list[str]:
-    names = as_list(build(SweepKeys, as_read({"sweep": entry.get("sweep", [])})).sweep)
+    if isinstance(given := as_read(entry.get("sweep", [])), bool):
+        raise OptionError({"sweep": "should name the parameters to sweep, as in `sweep: [sd]`"})
+    names = as_list(build(SweepKeys, {"sweep": given}).sweep)
     parameters = entry.get("parameters")
     known = parameters if isinstance(parameters, dict) else {}
     with blamed_on("sweep"):

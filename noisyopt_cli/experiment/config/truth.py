@@ -101,7 +101,7 @@ def stated_truth(keys: TruthKeys, problem: Problem, folder: Path) -> StatedTruth
             raise InputError(f"fails at the start: {users_traceback(error)}") from None
         if missing := [name for name in space.limit_metrics if name not in (reply.metrics or {})]:
             raise InputError(f"should return means by name, among them {', '.join(missing)}")
-        if reply.odd or (reply.metrics and reply.failure):
+        if reply.failure:
             raise InputError(f"at the start it {reply.failure}")
     if keys.optimum is not None and not space.limits:
         lead = space.sign * (keys.optimum - reply.value)

@@ -4,6 +4,7 @@ import copy
 import functools
 import inspect
 import reprlib
+import threading
 from abc import abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -34,6 +35,7 @@ class Run:
         self.task, self._evaluate = task, evaluate
         self._objective, self._lowest = Objective(self._paid), LowestMean()
         self.has_reported = False
+        self._one_call = threading.Lock()  # a solver's threads must not get each other's values
         self.x0, self.budget, self.rng = self.to_user(task.start), task.remaining, task.rng
         self.radius = task.scale.copy()
         self.bounds = np.column_stack([task.lower, task.upper])
@@ -42,7 +44,8 @@ class Run:
 
     def fun(self, x: Any) -> float:
         """One call, at the allowed point nearest to x; a failed one looks worse than any."""
-        return self._objective(self._allowed(x, "called fun with"))
+        with self._one_call:
+            return self._objective(self._allowed(x, "called fun with"))
 
     def callback(self, x: Any = None, *_: Any, **named: Any) -> None:
         """Report the answer so far, as a point or a result that holds one."""
@@ -124,6 +127,8 @@ class OwnLoop(Solver):
                 run.report(answer)
         except _CutOff:
             return None
+        except SystemExit as ending:  # it would end the whole experiment
+            raise RunError(f"the solver called sys.exit({ending.code!r})") from None
         finally:
             run.end()
         message = getattr(answer, "message", "")
