@@ -40,8 +40,7 @@ class Setup:
         }
         if lacking := [text for need, text in needs.items() if need not in self.solver.handles]:
             raise InputError(
-                f"the method {type(self.solver).__name__} cannot handle {', nor '.join(lacking)}; "
-                "the default method, auto, can"
+                f"this method cannot handle {', nor '.join(lacking)}; the default one, auto, can"
             )
         if self.data is not None:
             self.check_takes_data()
@@ -65,8 +64,8 @@ class Setup:
         """Refuse calls made elsewhere unless the solver can use them."""
         if not self.plans:
             raise InputError(
-                f"the method {type(self.solver).__name__} cannot use data, or any call that it "
-                "did not ask for; the default method, auto, can"
+                "this method cannot use data, or any call that it did not ask for; the default "
+                "one, auto, can"
             )
 
     def reserve(self, budget: int, earlier: int = 0) -> Reserve:

@@ -131,7 +131,8 @@ def load_reference(reference: str, folder: Path) -> Any:
     """Import what a reference names. Whatever the user's module raises passes through."""
     module_name, name = split_reference(reference)
     if module_name.endswith(".py"):
-        module = _import_file((folder / module_name).resolve())
+        path = (folder / module_name).resolve()
+        module = _import_file(path, path.read_bytes())
     else:
         _allow_imports_from(folder)
         module = importlib.import_module(module_name)
@@ -146,7 +147,8 @@ def load_reference(reference: str, folder: Path) -> Any:
 
 
 @functools.cache
-def _import_file(path: Path) -> Any:
+def _import_file(path: Path, source: bytes) -> Any:
+    """Cached by its source too, as a cluster's worker outlives an edit."""
     _allow_imports_from(path.parent)
     name = path.stem
     # A file called random.py must not displace the real one.
@@ -157,7 +159,7 @@ def _import_file(path: Path) -> Any:
     assert spec is not None
     module = sys.modules[name] = importlib.util.module_from_spec(spec)
     # Compiled afresh: cached bytecode misses an edit of equal length within one second.
-    exec(loader.source_to_code(path.read_bytes(), str(path)), vars(module))
+    exec(loader.source_to_code(source, str(path)), vars(module))
     return module
 
 

@@ -210,3 +210,9 @@ def test_an_edited_setting_gives_the_new_answer_and_its_undoing_the_logged_one(t
         with closing(sqlite3.connect(tmp_path / "store.sqlite")) as store:
             (versions,) = store.execute("SELECT count(DISTINCT simulator) FROM calls").fetchone()
         assert versions == (2 if is_logged else level)
+
+
+def test_a_log_that_went_through_a_spreadsheet_counts_once(solve, tmp_path):
+    first = solve()
+    first.calls.to_csv(tmp_path / "saved.csv", index=False, float_format="%.15g")
+    assert len(solve(data=tmp_path / "saved.csv").calls) == first.nfev

@@ -118,3 +118,18 @@ def test_a_call_that_is_told_twice_counts_once():
     optimizer.tell([1.0, None], points, seeds)
     optimizer.tell([1.0, None], points, seeds.astype(float))
     assert len(optimizer.result().calls) == 2
+
+
+@pytest.mark.parametrize(("budget", "size"), [(32, 8), (30, 10), (20, 4)])
+def test_rounds_are_whole_and_calls_are_logged_as_they_were_carried_out(budget, size):
+    optimizer, made = Optimizer([3, 3], budget, bounds=(-4, 4)), []
+    for _ in range(budget // size):
+        points, seeds = optimizer.ask(size)
+        points = np.round(points, 2)
+        optimizer.tell(list(map(cost, points, seeds)), points, seeds)
+        made += points.tolist()
+    assert optimizer.done
+    result = optimizer.result()
+    assert result.nfev == budget
+    assert result.calls[["x[0]", "x[1]"]].to_numpy().tolist() == made
+    assert result.x.tolist() in made
