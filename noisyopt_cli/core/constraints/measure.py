@@ -20,7 +20,7 @@ from noisyopt_cli.core.constraints.expression import (
 )
 from noisyopt_cli.core.constraints.formula import Formula, Scenario
 from noisyopt_cli.core.constraints.parser import STATISTICS, has_statistic
-from noisyopt_cli.core.constraints.statistic import Kind, Statistic
+from noisyopt_cli.core.constraints.statistic import Kind, Statistic, coefficients, linear_in
 from noisyopt_cli.core.errors import InputError
 from noisyopt_cli.numerics.arrays import Array
 
@@ -47,10 +47,29 @@ class Measure:
         return any(map(_is_worst, walk(self.outer.node)))
 
     @cached_property
+    def is_worst(self) -> bool:
+        """Whether it is the worst of the scenarios, and nothing more."""
+        return _is_worst(self.outer.node)
+
+    @cached_property
+    def in_each(self) -> "Measure":
+        """What it is in one scenario, if that were the only one."""
+        return replace(self, outer=replace(self.outer, node=_without_worst(self.outer.node)))
+
+    @cached_property
     def on_means(self) -> bool:
         """Whether it is the mean of `per_call`."""
         is_linear = degree(self.outer.node, self.outer.metrics) <= 1
         return is_linear and all(each.kind == "mean" for each in self.statistics)
+
+    @cached_property
+    def level(self) -> float | None:
+        """If it compares one probability with a number, that number."""
+        outer, (first, *others) = self.outer, self.statistics
+        if others or first.kind != "probability" or outer.columns or linear_in(outer) is outer:
+            return None
+        slope, intercept = coefficients(outer, np.empty(0), None)
+        return float(-intercept / slope) if slope else None
 
     @cached_property
     def per_call(self) -> Formula:
@@ -97,6 +116,12 @@ def slot(index: int) -> str:
     return f"`{index}"
 
 
+def mean_of(metric: str) -> Measure:
+    """The mean of one metric."""
+    statistic = Statistic("mean", Formula(Name(metric), {}, {}), text=metric)
+    return Measure(metric, Formula(Name(slot(0)), {}, {}), (statistic,))
+
+
 def read_measure(text: str, formula: Formula, sign: int, typical: Mapping[str, float]) -> Measure:
     """Find the statistics of a formula that is worse when higher (`sign` 1) or lower (-1).
 
@@ -119,7 +144,7 @@ def as_limit(measure: Measure) -> Measure:
     known = outer.columns | outer.constants
     outside = rewritten(outer.node, lambda each: 0.0 if _is_worst(each) else None)
     if len(worsts) == 1 and all(each.name in known for each in names_in(outside)):
-        return replace(measure, outer=replace(outer, node=_without_worst(outer.node)))
+        return measure.in_each
     return measure
 
 

@@ -7,7 +7,15 @@ from typing import Any, Literal
 
 import numpy as np
 
-from noisyopt_cli.core.constraints.expression import TESTS, Call, Node, difference, walk
+from noisyopt_cli.core.constraints.expression import (
+    TESTS,
+    Call,
+    Name,
+    Node,
+    degree,
+    difference,
+    walk,
+)
 from noisyopt_cli.core.constraints.formula import Formula, Scenario
 from noisyopt_cli.numerics.arrays import Array
 
@@ -31,16 +39,20 @@ class Statistic:
         """For each comparison of a probability, its excess: negative where it holds."""
         return tuple(replace(self.inner, node=_excess(test)) for test in _tests(self.inner.node))
 
-    def margin_values(
-        self, x: Array, metrics: Mapping[str, Any], scenario: Scenario = None
-    ) -> Array:
-        """Those margins along a new last axis."""
-        values = [margin.value(x, metrics, scenario) for margin in self.margins]
-        return np.stack(np.broadcast_arrays(*values), axis=-1)
 
-    def joint_margin(self, margins: Array) -> Array:
-        """The whole condition's margin from those: the largest for `and`, the least for `or`."""
-        return _joined(self.inner.node, iter(np.moveaxis(margins, -1, 0)))
+def linear_in(formula: Formula) -> Formula:
+    """Its only metric if it is linear in that, or else itself."""
+    if len(formula.metrics) == 1 and degree(formula.node, formula.metrics) == 1:
+        return Formula(Name(formula.metrics[0]), {}, {})
+    return formula
+
+
+def coefficients(formula: Formula, x: Array, scenario: Scenario) -> tuple[Any, Any]:
+    """The slope and the intercept of a formula in what it is `linear_in`."""
+    if linear_in(formula) is formula:
+        return 1.0, 0.0
+    value = formula.value(x, {formula.metrics[0]: 1j}, scenario)
+    return value.imag, value.real
 
 
 def _tests(node: Node) -> list[Call]:

@@ -1,0 +1,1 @@
+"""The planner for statistics and scenarios, and its model of whole distributions."""
