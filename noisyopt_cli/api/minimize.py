@@ -21,7 +21,7 @@ from noisyopt_cli.core.replies import OnError
 from noisyopt_cli.core.setup import Setup
 from noisyopt_cli.core.solver import Solver
 from noisyopt_cli.core.streams import digest
-from noisyopt_cli.executors.workers import Workers
+from noisyopt_cli.executors.workers import SlurmOptions, Workers
 from noisyopt_cli.simulators.identity.parts import fingerprint
 from noisyopt_cli.simulators.in_python import FunctionSimulator
 from noisyopt_cli.solvers.catalog import DEFAULT
@@ -41,6 +41,8 @@ class _Where:
     workers: Annotated[int, Interval(ge=1, le=MAX_WORKERS)] | Literal[-1] | None
     out: Path | None
     version: int | float | str | None
+    backend: Literal["local", "slurm"]
+    slurm: SlurmOptions | None
 
 
 def minimize(
@@ -61,6 +63,8 @@ def minimize(
     constraints: Any = (),
     data: Any = None,
     workers: int | None = None,
+    backend: Literal["local", "slurm"] = "local",
+    slurm: Mapping[str, Any] | None = None,
     out: str | os.PathLike[str] | None = None,
     version: float | str | None = None,
     seed: int | None = 0,
@@ -97,6 +101,8 @@ def minimize(
             that names a metric is a limit on its mean.
         data: Calls made elsewhere, as CSV files or DataFrames; they cost no budget.
         workers: Processes that each get their next call as they come free; -1 takes every core.
+        backend: "slurm" makes each call a job that outlasts this process; it needs `out`.
+        slurm: The options of sbatch, such as {"time": "02:00:00"}.
         out: A folder that logs every call. A later run goes on from it, and `budget` is the total.
         version: If given, this alone tells `out` whether the function has changed.
         method: A name from `noisyopt list` or of SciPy's, a `Solver`, or `solve(fun, x0)`.
@@ -125,7 +131,8 @@ def minimize(
     scipy = FromScipy(from_scipy, inspect.signature(minimize).parameters.keys() - {"from_scipy"})
     fun, callback = scipy.function(fun), scipy.callback(callback)
     x0, variables = scipy.start(x0, variables)
-    where = build(_Where, {"workers": workers, "out": out, "version": version})
+    cluster = {"backend": backend, "slurm": slurm}
+    where = build(_Where, {"workers": workers, "out": out, "version": version} | cluster)
     arguments: dict[str, Any] = {
         "x0": x0,
         "bounds": bounds,
@@ -150,8 +157,8 @@ def minimize(
     simulator = FunctionSimulator(fun, args, setup.goal, on_error)
     if common_random_numbers is None:
         setup = replace(setup, common_streams=simulator.offers_common_streams())
-    count = where.workers or 1
-    pool = Workers(count, asynchronous=count != 1)
+    count = where.workers or (1 if backend == "local" else None)
+    pool = Workers(count, backend, asynchronous=count not in (None, 1), slurm=where.slurm)
     with _folder(where, simulator, setup, arguments) as folder:
         if folder and (outcome := folder.finished_outcome()):
             log = log_of(setup.space, setup.data, folder.calls.load())

@@ -18,6 +18,7 @@ class BackendName(StrEnum):
 
     local = "local"
     dask = "dask"
+    slurm = "slurm"
 
 
 Config = Annotated[Path, Argument(metavar="CONFIG", help="A YAML config. It can run code.")]
@@ -56,18 +57,17 @@ def plan(config: Path, assignments: list[str] | None, **keys: int | None) -> "Pl
     return load_plan(config, [*(assignments or []), *given])
 
 
-def workers(
-    jobs: int | None,
-    backend: BackendName = BackendName.local,
-    scheduler: str | None = None,
-    local_jobs: int | None = None,
-) -> "Workers":
-    """The workers that the flags ask for; `local_jobs` is the default without a cluster."""
+def workers(jobs: int | None, backend: BackendName, scheduler: str | None) -> "Workers":
+    """The workers of an experiment."""
+    from noisyopt_cli.core.errors import InputError
     from noisyopt_cli.executors.workers import Workers
 
-    if backend is BackendName.dask:
-        return Workers(jobs, "dask", scheduler)
-    return Workers(local_jobs if jobs is None else jobs, "local", scheduler)
+    if backend is BackendName.slurm:
+        raise InputError(
+            "--backend slurm makes a job of each call of `minimize` or `select`. To spread an "
+            "experiment over Slurm, start Dask workers there and use --backend dask"
+        )
+    return Workers(jobs, backend.value, scheduler)
 
 
 def call_workers(
@@ -85,9 +85,11 @@ def call_workers(
         raise InputError("give --jobs (repeats exactly) or --workers (keeps all busy), not both")
     if jobs is None and count is None:
         count = plan.config.workers
-    if count is None:
-        return workers(jobs, backend, scheduler, local_jobs=1)
-    return Workers(count, backend.value, scheduler, asynchronous=count != 1)
+    if count is not None:
+        return Workers(count, backend.value, scheduler, count != 1, plan.config.slurm)
+    if jobs is None and backend is BackendName.local:
+        jobs = 1
+    return Workers(jobs, backend.value, scheduler, slurm=plan.config.slurm)
 
 
 def default_folder(name: str) -> Path:

@@ -156,17 +156,21 @@ def select(
     config: flags.Config,
     out: flags.Out = None,
     jobs: flags.CallJobs = None,
+    count: flags.CallWorkers = None,
     seed: flags.Seed = None,
     assignments: flags.Set = None,
     as_json: flags.Json = False,
     fresh: flags.Fresh = False,
+    backend: flags.Backend = flags.BackendName.local,
+    scheduler: flags.Scheduler = None,
 ) -> None:
     """Pick the best of a few candidate systems."""
     from noisyopt_cli.cli.simulator_verbs import run_single
     from noisyopt_cli.experiment.running.single_jobs import select_plan
 
     plan = flags.plan(config, assignments, seed=seed)
-    run_single(select_plan, plan, out, flags.call_workers(plan, jobs, None), fresh, as_json)
+    workers = flags.call_workers(plan, jobs, count, backend, scheduler)
+    run_single(select_plan, plan, out, workers, fresh, as_json)
 
 
 @app.command()

@@ -4,12 +4,25 @@ import itertools
 import sys
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
 from queue import SimpleQueue
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+
+if TYPE_CHECKING:
+    from noisyopt_cli.core.space import Space
 
 UNLIMITED = sys.maxsize
 
 Done = Callable[[Any], None]  # gets what the work returned, or an exception
+
+
+class Place(NamedTuple):
+    """Where a study's jobs are kept, and what tells one from another."""
+
+    jobs: Path
+    simulator: str
+    space: "Space"
+    fresh: bool  # whether earlier jobs are discarded
 
 
 class Executor(ABC):
@@ -68,6 +81,9 @@ class Executor(ABC):
             if isinstance(outcome, BaseException):
                 raise outcome
             yield outcome
+
+    def finish(self) -> None:  # noqa: B027
+        """The study is complete, so no task that outlasted an earlier process is needed."""
 
     def close(self) -> None:  # noqa: B027
         """Release the workers."""

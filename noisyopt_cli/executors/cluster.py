@@ -15,6 +15,7 @@ from noisyopt_cli.executors.base import UNLIMITED, Done, Executor
 CONNECT_SECONDS = 5
 WATCH_SECONDS = 1.0
 FEWEST_QUEUED = 128  # tasks; keeps workers busy that join after the start
+_GROWN = (None, None)  # ends a wait for outcomes, so that new workers get tasks at once
 
 logger = logging.getLogger(__name__)
 
@@ -67,6 +68,12 @@ class Dask(Executor):
         self._futures.add(future)
         future.add_done_callback(fetch)
 
+    def collect(self) -> list[tuple[Any, Any]]:
+        arrived = super().collect()
+        outcomes = [each for each in arrived if each is not _GROWN]
+        self.busy += len(arrived) - len(outcomes)
+        return outcomes
+
     def close(self) -> None:
         self._ended.set()
         self._client.close()
@@ -87,7 +94,10 @@ class Dask(Executor):
                     address = self._client.scheduler.address
                     logger.warning("waiting for a worker to join the scheduler at %s", address)
                 had_workers = bool(threads)
+                before = self._size
                 self._resize(threads)
+                if self._size > before:
+                    self._outcomes.put(_GROWN)
                 self._ended.wait(WATCH_SECONDS)
 
 

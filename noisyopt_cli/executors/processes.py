@@ -34,13 +34,7 @@ class Processes(Executor):
 
     def __init__(self, work: Callable[[Any], Any], size: int, waits: bool = True) -> None:
         super().__init__(work, size, self._load if waits else None)
-        try:
-            self._pickled: bytes = cloudpickle.dumps(work)
-        except Exception as error:
-            raise InputError(
-                f"workers: the function cannot be sent to another process ({error}); let it open "
-                "files and connections itself, or call it from your own threads with Optimizer"
-            ) from None
+        self._pickled = pickled(work)
         self._all: list[Any] = []
         self._idle: list[Any] = []
 
@@ -83,9 +77,20 @@ class Processes(Executor):
         return self._all[-1]
 
 
-def _serve(pickled: bytes, owner: int) -> None:
+def pickled(work: Callable[[Any], Any]) -> bytes:
+    """The work, ready for another process."""
+    try:
+        return bytes(cloudpickle.dumps(work))
+    except Exception as error:
+        raise InputError(
+            f"workers: the function cannot be sent to another process ({error}); let it open "
+            "files and connections itself, or call it from your own threads with Optimizer"
+        ) from None
+
+
+def _serve(work: bytes, owner: int) -> None:
     global _pickled
-    _pickled = pickled
+    _pickled = work
     follow_owner(owner)
 
 

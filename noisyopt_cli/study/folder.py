@@ -118,7 +118,7 @@ class Folder:
             "job": self.job,
             "state": state,
             "pending": [[c.number, typed(c.x), c.seed, int(c.kind), c.scenario] for c in pending],
-            "dealt": dealt if self.is_lasting else 0,
+            "dealt": max(dealt, self.record.get("dealt", 0)) if self.is_lasting else 0,
             "before": self.before,
             "last": last,
         }

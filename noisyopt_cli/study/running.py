@@ -6,12 +6,13 @@ from collections.abc import Callable
 from contextlib import ExitStack, closing
 from typing import Any, TypedDict
 
-from noisyopt_cli.executors.base import UNLIMITED, Executor
+from noisyopt_cli.executors.base import UNLIMITED, Executor, Place
 from noisyopt_cli.executors.workers import Workers
 from noisyopt_cli.simulators.base import BaseSimulator
 from noisyopt_cli.study.folder import Folder
 from noisyopt_cli.study.study import Study
 
+JOBS_NAME = "slurm"
 STORED_EVERY = 1.0  # seconds; a commit may take longer than a quick call
 SLOW_CALL = 0.2  # seconds; from here on, each change is stored
 LONGEST_TRACE = 400
@@ -40,10 +41,12 @@ def run_study(
     show: Show | None = None,
 ) -> None:
     """Make the calls that are missing."""
-    folder = study.folder
+    folder, place = study.folder, None
+    if folder:
+        place = Place(folder.store.folder / JOBS_NAME, folder.key, folder.goal.space, folder.fresh)
     with ExitStack() as stack:
         stack.enter_context(simulator.running())
-        executor = stack.enter_context(closing(workers.for_calls(simulator, budget)))
+        executor = stack.enter_context(closing(workers.for_calls(simulator, budget, place)))
         if folder is None:
             study.run(simulator, executor, workers.asynchronous)
             return
@@ -55,6 +58,7 @@ def run_study(
 
         with folder.working(study.log):
             study.run(simulator, executor, workers.asynchronous, note)
+        executor.finish()
         note(0, is_last=True)
 
 

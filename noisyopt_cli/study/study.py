@@ -139,7 +139,7 @@ class Study(Generic[J]):
             while True:
                 free = 0 if errors else max(executor.size - executor.busy, 0)
                 calls = self._deal_in_order(free) if in_order else self._deal(free)
-                if self._last > saved and (self.job.plans or executor.outlasts_us):
+                if (self._last > saved and self.job.plans) or (calls and executor.outlasts_us):
                     saved = self._last
                     self.save()
                 stored = {call.number: found for call in calls if (found := self._find(call))}

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 from annotated_types import Interval, MinLen
 
 from noisyopt_cli.core.options import MAX_BUDGET, Budget, Count, NonNegative, SampleSize, Whole
+from noisyopt_cli.executors.workers import SlurmOptions
 
 MAX_RUNS = 1_000_000
 MAX_WORKERS = 10_000
@@ -42,6 +43,7 @@ class Config:
     final_replications: Whole | None = None
     select: Selection | None = None
     workers: Annotated[int, Interval(ge=1, le=MAX_WORKERS)] | Literal[-1] | None = None
+    slurm: SlurmOptions | None = None
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""Each call as a Slurm job that outlasts the command."""
