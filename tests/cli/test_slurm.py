@@ -2,9 +2,11 @@
 
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
+import sys
 
 import pytest
 
@@ -107,7 +109,7 @@ def test_jobs_that_are_cut_off_are_repeated_or_fail_with_their_reason(desk, clus
     assert f"job {cancelled} was cancelled; its call is submitted again" in err
     assert "was preempted; its call is submitted again" in err
     rows = desk.rows("out", "calls.csv")
-    assert len(rows) == 5
+    assert len(rows) == len(cluster()) - err.count("submitted again")
     (failed,) = (row for row in rows if not row["value"])
     assert f"job {late} ran out of time" in failed["failure"]
 
@@ -161,3 +163,24 @@ def test_a_python_function_gives_the_local_result(desk, cluster, monkeypatch):
         minimize(cost, [1], 3, backend="slurm")
     with pytest.raises(RuntimeError, match=r"its Slurm job \d+ died"):
         minimize(lambda x: os.abort(), [1], 3, workers=1, **on_slurm)
+
+
+def test_the_manuals_dask_recipe_goes_on_when_its_jobs_end(desk, cluster, repository, monkeypatch):
+    page = (repository / "docs/clusters.md").read_text("utf-8")
+    recipe = re.findall(r"```python notest\n(.*?)```", page, re.S)[-1].replace("64", "1")
+    desk.slow_simulator(top="replications: 2", budget=20)
+    (desk.folder / "config.yaml").rename("study.yaml")
+    desk.write("bin/noisyopt", f'#!/bin/sh\nexec {sys.executable} -m noisyopt_cli "$@"').chmod(
+        0o755
+    )
+    loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    monkeypatch.setenv("DASK_JOBQUEUE__SLURM__SCHEDULER_OPTIONS", repr(loopback))
+    monkeypatch.setenv("DASK_DISTRIBUTED__DEPLOY__LOST_WORKER_TIMEOUT", "1s")
+    (desk.folder / "hold").touch()
+    desk.started.append(process := subprocess.Popen([sys.executable, "-c", recipe]))
+    desk.wait_until(lambda: len(desk.calls()) > 30)
+    slurm("scancel", *cluster())  # the signals are those of a wall time, without the wait
+    desk.wait_until(lambda: len(cluster()) == 2)
+    desk.release()
+    assert process.wait(60) == 0
+    assert len(desk.rows("runs/study")) == 2

@@ -25,3 +25,16 @@ def test_the_other_jobs_go_on_in_parallel_after_a_job_has_lost_its_workers(monke
         outcomes = dict(Dask(client, work, 2).map(range(7)))
     assert isinstance(outcomes.pop(0), WorkerDiedError)
     assert outcomes == {job: job for job in range(1, 7)}
+
+
+def test_workers_that_join_get_tasks_while_the_first_is_still_busy(monkeypatch):
+    monkeypatch.setattr(threading, "trio", threading.Barrier(3, timeout=30), raising=False)
+    monkeypatch.setattr("noisyopt_cli.executors.cluster.WATCH_SECONDS", 0.05)
+    loopback = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
+    with distributed.Client(
+        processes=False, n_workers=1, threads_per_worker=1, **loopback
+    ) as client:
+        executor = Dask(client, lambda _: threading.trio.wait(), None)
+        assert executor.size == 1
+        threading.Timer(0.2, client.cluster.scale, [3]).start()
+        assert sorted(executor.results(range(3))) == [0, 1, 2]
