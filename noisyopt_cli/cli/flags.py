@@ -67,7 +67,7 @@ def workers(jobs: int | None, backend: BackendName, scheduler: str | None) -> "W
             "--backend slurm makes a job of each call of `minimize` or `select`. To spread an "
             "experiment over Slurm, start Dask workers there and use --backend dask"
         )
-    return Workers(jobs, backend.value, scheduler)
+    return Workers(jobs, "dask" if backend is BackendName.dask else "local", scheduler)
 
 
 def call_workers(

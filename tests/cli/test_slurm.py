@@ -78,7 +78,7 @@ def test_jobs_outlast_kills_and_changes_and_none_is_submitted_twice(desk, cluste
     assert held(desk, "--workers", 3, calls=1).wait() == -signal.SIGKILL
     process = held(desk, "--workers", 3, calls=3)
     os.killpg(process.pid, signal.SIGINT)
-    assert f"scancel {' '.join(sorted(cluster()))}" in process.communicate()[1]
+    assert f"scancel {' '.join(cluster())}" in process.communicate()[1]
     assert [state(job) for job in cluster()] == ["RUNNING"] * 3
     assert "TimeLimit=00:10:00" in slurm("scontrol", "show", "job", cluster()[0])
 

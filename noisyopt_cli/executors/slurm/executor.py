@@ -190,7 +190,8 @@ class Slurm(Executor):
         return sorted(self._root.glob(f"{prefix}*"))
 
     def _live(self, folders: Iterable[Path]) -> list[str]:
-        return sorted(job.id for job in map(self._job, folders) if job.state not in ENDED)
+        ids = (job.id for job in map(self._job, folders) if job.state not in ENDED)
+        return sorted(ids, key=lambda number: (len(number), number))
 
     def _discard(self, folders: list[Path]) -> None:
         if ids := self._live(folders):
