@@ -59,7 +59,8 @@ class HistoryView:
         rows = rows[(log.kinds.rows[rows] != Kind.FRESH) & space.covers(log.points.rows[rows])]
         rows = rows[np.array([log.scenarios[row] in self._indices for row in rows], dtype=bool)]
         # A call that succeeded without a limited metric tells nothing of where calls fail.
-        rows = rows[np.isfinite(log.excess(rows)).all(axis=1) | np.isnan(log.values.rows[rows])]
+        if not self._wants_outputs:  # a model of outputs leaves out what is missing itself
+            rows = rows[np.isfinite(log.excess(rows)).all(axis=1) | np.isnan(log.values.rows[rows])]
         x, values = log.points.rows[rows], space.sign * log.values.rows[rows]
         points = self._to_solver(x)
         self._points.add(points, len(rows))
