@@ -96,7 +96,7 @@ def test_a_condition_and_its_margins_agree_with_python(numbers):
     statistic = limit(f"probability({text}) >= 0.9").measure.statistics[0]
     truth = eval(text, {"a": 2.0}, values)
     margins = [margin.value(X, values) for margin in statistic.margins]
-    assert margins.shape == (5,)
+    assert len(margins) == 5
     assert statistic.inner.value(X, values) == truth
 
 
