@@ -1,0 +1,1 @@
+"""Make the means of a simulator's outputs fit observations, by least squares."""
