@@ -41,15 +41,11 @@ benchmark-record: .venv/has-peers .venv/has-suites
 	$(COMPARE) --part all --record
 
 benchmark-peers: .venv/has-peers .venv/has-suites
-	$(BIN)/pip install --quiet torch greenlet
+	$(BIN)/pip install --quiet torch
 	$(COMPARE) --part all --record --run peers
 	$(COMPARE) --part all --record --run release
 
 benchmark-other: .venv/has-base
-	$(NOISYOPT) reproduce wsc2006 --table auto --out runs/benchmarks/wsc2006
-	cd runs/benchmarks/wsc2006 && for file in comparison.csv report.md figures/*.png; do \
-		cp $$file ../../../results/wsc2006-auto/$$file || exit; \
-	done
 	$(BIN)/python benchmarks/coverage.py --out $(RECORDS)/coverage.csv
 	$(BIN)/python benchmarks/gap_bound.py --out $(RECORDS)/gap-bound.csv
 	$(BIN)/python benchmarks/scale.py --out $(RECORDS)/scale.csv

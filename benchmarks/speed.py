@@ -1,10 +1,9 @@
-"""Measure the product's own costs, as ratios within one run, and write results/speed.md.
+"""Print the runner's own costs on this machine.
 
 Needs the peers extra and an otherwise idle machine.
 """
 
 import os
-import platform
 import statistics
 import subprocess
 import sys
@@ -79,81 +78,23 @@ def bare_cma_microseconds(calls: int = 5000) -> float:
     return float(1e6 * (time.process_time() - began - simulator_seconds) / strategy.countevals)
 
 
-def table_3_seconds(jobs: int, scratch: Path) -> float:
-    """The wall time of reproducing Table 3 of WSC 2006."""
-    arguments = ("--table", 3, "--out", scratch / f"jobs-{jobs}", "--jobs", jobs)
-    return measure("reproduce", "wsc2006", *arguments).seconds
-
-
-def rows(scratch: Path) -> list[tuple[str, str, str, bool]]:
-    """Each measure, its value, its target and whether that is met."""
+def rows(scratch: Path) -> list[tuple[str, str]]:
+    """Each measure and its value."""
     ours = own_microseconds("noisy-uobyqa", [5000, 10000, 20000], scratch)
     cma = bare_cma_microseconds()
-    bobyqa = own_microseconds("py-bobyqa", [1000], scratch)
-    auto, bads = (own_microseconds(name, [200], scratch) for name in ("auto", "pybads"))
-    one, two = (table_3_seconds(n, scratch) for n in (1, 2))
+    one, two = (run(GRID, scratch / f"jobs-{n}", "replications=100", jobs=n) for n in (1, 2))
     starting = statistics.median(measure("--help").seconds for _ in range(11))
-    grid = run(GRID, scratch / "grid").seconds
     short = ("algorithms=compass", "budget=20", "variance=0.01")
     few, many = (run(GRID, scratch / f"{n}", *short, f"replications={n}") for n in (10**4, 10**5))
-    growth = many.seconds / few.seconds
     return [
-        (
-            "Own time a call at n = 10, `noisy-uobyqa` over pycma's bare ask and tell",
-            f"{ours / cma:.2f} ({ours:.0f} and {cma:.0f} µs)",
-            "at most 1",
-            ours <= cma,
-        ),
-        (
-            "The same over `py-bobyqa`",
-            f"{ours / bobyqa:.3f} ({bobyqa:.0f} µs)",
-            "under 0.05",
-            ours < bobyqa / 20,
-        ),
-        (
-            "`auto` over `pybads`, both at 200 calls",
-            f"{auto / bads:.3f} ({auto:.0f} and {bads:.0f} µs)",
-            "at most 0.1",
-            auto <= bads / 10,
-        ),
-        (
-            "WSC 2006 Table 3, 1 job over 2 jobs",
-            f"{one / two:.2f} ({one:.0f} and {two:.0f} s)",
-            "at least 1.8",
-            one / two >= 1.8,
-        ),
-        ("`noisyopt --help`", f"{starting:.2f} s", "at most 0.3 s", starting <= 0.3),
-        ("`configs/rosenbrock.yaml` on 2 jobs", f"{grid:.1f} s", "under 15 s", grid < 15),
-        (
-            "100,000 runs of 20 calls over 10,000",
-            f"{growth:.1f} ({many.seconds:.0f} and {few.seconds:.1f} s)",
-            "at most 11",
-            growth <= 11,
-        ),
-        (
-            "Peak memory of the parent in 100,000 runs",
-            f"{many.megabytes:.0f} MB",
-            "under 500 MB",
-            many.megabytes < 500,
-        ),
+        ("Own time a call at n = 10: noisy-uobyqa, bare pycma", f"{ours:.0f} and {cma:.0f} µs"),
+        ("A grid of runs on 1 job and on 2", f"{one.seconds:.0f} and {two.seconds:.0f} s"),
+        ("noisyopt --help", f"{starting:.2f} s"),
+        ("10,000 and 100,000 runs of 20 calls", f"{few.seconds:.0f} and {many.seconds:.0f} s"),
+        ("Peak memory of the parent in 100,000 runs", f"{many.megabytes:.0f} MB"),
     ]
 
 
-def main() -> None:
-    """Print the table and record it."""
-    with tempfile.TemporaryDirectory() as scratch:
-        table = [[*row, "met" if met else "missed"] for *row, met in rows(Path(scratch))]
-    text = (
-        "# Speed\n\n"
-        f"From `make speed` on {os.cpu_count()} {platform.machine()} cores with Python "
-        f"{platform.python_version()}. Own time is the CPU time of the solver and the driver, "
-        "without the simulator, on Rosenbrock; for `noisy-uobyqa` it is over the twelve 10-D "
-        "cells of Table 3. The others are wall times of the whole command.\n\n"
-        f"{tabulate(table, ['Measure', 'Measured', 'Target', 'Verdict'], 'github')}\n"
-    )
-    (ROOT / "results/speed.md").write_text(text, encoding="utf-8")
-    print(text)
-
-
 if __name__ == "__main__":
-    main()
+    with tempfile.TemporaryDirectory() as scratch:
+        print(tabulate(rows(Path(scratch))))

@@ -12,7 +12,6 @@ from noisyopt_cli.report.charts import profiles
 from noisyopt_cli.report.charts.gallery import Gallery, Selection
 from noisyopt_cli.report.contents import read_contents
 from noisyopt_cli.report.pages import html
-from noisyopt_cli.simulators import sources
 
 PAGE = Path(__file__).parents[2] / "docs" / "your-solver.md"
 CODE = """
@@ -80,7 +79,6 @@ def test_the_page_leads_to_a_table_and_a_profile(desk, monkeypatch):
 
 def test_errors_come_from_the_stated_truth_and_follow_an_edit_to_it(desk):
     for height, optimum in [(1, 0), (2, 0), (2, -1)]:
-        sources._import_file.cache_clear()  # as in a new process
         desk.write("truth.py", f"def mean(x): return {height} * x[0]")
         runs = study(desk, f"mean: 'truth.py:mean', optimum: {optimum}", to="2")
         assert (runs.error.tolist(), runs.stderr.tolist()) == ([2 * height - optimum], [0])
