@@ -105,10 +105,11 @@ def _from_text(text: str, score: Callable[[list[str]], int]) -> Table:
     delimiter = DELIMITERS[-rank]
     records = _records(f"{text}\n{LAST_LINE}", delimiter)
     header = next(cells for place, cells in records if place == -number)
+    has_words = any(map(str.isalpha, "".join(header)))  # else it may be a first row of numbers
     numbers, rows, last = [], [], (-number, header)
     for record in records:  # one row behind, so as to leave out LAST_LINE
         place, cells = last
-        if cells != header and not _is_remark(cells):
+        if place > -number and (cells != header or not has_words) and not _is_remark(cells):
             numbers.append(place)
             rows.append(tuple(cells))  # unlike lists, no work for the garbage collector
             _check_size(len(rows))

@@ -124,7 +124,12 @@ class Goal(ABC):
         # A row may lack a limited metric, and still tell of the objective.
         unlimited = dict.fromkeys(self.space.limit_metrics, 0.0)
         for row in (row for row, failure in enumerate(failures) if not failure):
-            outputs = {name: data.metrics[name][row] for name in self.metrics}
+            # A series needs its times, which the goal does not name.
+            outputs = {
+                name: column[row]
+                for name, column in data.metrics.items()
+                if name in self.metrics or (self.series and column.ndim > 1)
+            }
             reply = self.score(Reply.of(unlimited | outputs))
             if math.isnan(values[row]) or not reply.failure:
                 values[row], failures[row] = reply.value, reply.failure
