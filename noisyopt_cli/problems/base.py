@@ -8,6 +8,8 @@ import numpy as np
 from annotated_types import Interval
 from scipy.special import ndtri
 
+from noisyopt_cli.core.goals.base import Goal
+from noisyopt_cli.core.goals.mean import Mean
 from noisyopt_cli.core.space import MAX_DIM, Space
 from noisyopt_cli.core.streams import SEED_LIMIT
 from noisyopt_cli.numerics.arrays import Array, IntArray
@@ -60,6 +62,10 @@ class Problem(ABC):
         """The true mean excess over each limit, if known. Only scoring sees it."""
         means = self.mean_metrics(points) if space.limits else {}
         return None if means is None else space.excess(points, means)
+
+    def goal_in(self, space: Space) -> Goal:
+        """What is asked of it."""
+        return Mean(space)
 
     def optimum(self) -> Optimum | None:
         """The true optimum, if known. Only scoring sees it."""

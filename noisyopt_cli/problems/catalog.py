@@ -20,6 +20,7 @@ BUILT_IN = {
     "constrained": "problems.synthetic.constrained.problem:Constrained",
     "bbob": "problems.suites.coco:Bbob",
     "bbob-mixint": "problems.suites.coco:BbobMixint",
+    "bbob-biobj": "problems.suites.coco:BbobBiobj",
     "cutest": "problems.suites.cutest:Cutest",
     "simopt": "problems.simopt:SimOpt",
 }

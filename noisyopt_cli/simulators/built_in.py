@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from noisyopt_cli.core.goals.base import Goal
-from noisyopt_cli.core.goals.mean import Mean
 from noisyopt_cli.core.log import Batch, Call
 from noisyopt_cli.core.replies import Reply, read_output
 from noisyopt_cli.core.space import Space
@@ -21,7 +20,7 @@ class BuiltIn(BaseSimulator):
     problem: Problem
 
     def goal_in(self, space: Space) -> Goal:
-        return Mean(space)
+        return self.problem.goal_in(space)
 
     def reply(self, call: Call) -> Reply:
         values, columns = self.problem.measure(call.x[None], np.array([call.seed]))

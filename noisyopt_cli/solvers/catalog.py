@@ -31,6 +31,7 @@ PEERS = {
     "astro-df": "solvers.peers.astro_df:AstroDf",
     "tpe": "solvers.peers.optuna:Tpe",
     "optuna-gp": "solvers.peers.optuna:OptunaGp",
+    "nsga-ii": "solvers.peers.optuna:Nsga2",
     "cobyqa": "solvers.peers.cobyqa:Cobyqa",
     "scipy": "solvers.peers.scipy:Scipy",
 }

@@ -60,10 +60,11 @@ class StatedTruth(Problem):
     def mean_metrics(self, points: Array) -> dict[str, Array] | None:
         if self.keys.mean is None:
             return None
+        goal = self.problem.simulator.goal
         metrics = [reply.metrics or {} for reply in self.exact_replies(points)]
         return {
             name: np.array([each.get(name, math.nan) for each in metrics])
-            for name in self.problem.simulator.space.limit_metrics
+            for name in (*goal.metrics, *goal.space.limit_metrics)
         }
 
     def optimum(self) -> Optimum | None:

@@ -6,8 +6,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from noisyopt_cli.core.errors import InputError, RunError
+from noisyopt_cli.core.goals.front.goal import Front
 from noisyopt_cli.core.log import Batch
 from noisyopt_cli.experiment.config.plan import Cell
+from noisyopt_cli.experiment.running.front_scoring import score_front
 from noisyopt_cli.experiment.running.scoring import score
 from noisyopt_cli.simulators.base import Measured
 from noisyopt_cli.simulators.host import users_traceback
@@ -58,10 +60,13 @@ def execute(cell: Cell, replication: int) -> Record:
 def _fill(record: Record, cell: Cell) -> None:
     setup, simulator = cell.setup(record.replication), cell.case.simulator
     simulator_seconds = 0.0
+    named: list[tuple[int, dict[str, Any]]] = []  # the solver's details before each batch
 
     def measure(batch: Batch) -> Measured:
         nonlocal simulator_seconds
         simulator_seconds -= time.process_time()
+        if isinstance(setup.goal, Front):
+            named.append((study.log.paid, dict(driver.task.details)))
         measured = simulator.measure_batch(batch)
         simulator_seconds += time.process_time()
         return measured
@@ -74,10 +79,15 @@ def _fill(record: Record, cell: Cell) -> None:
     finally:
         record.evaluations, record.failures = study.log.paid, driver.failures
     record.solver_seconds = time.process_time() - started - simulator_seconds
-    record.stop, record.message, record.details = driver.status, driver.message, driver.details()
+    record.stop, record.message, details = driver.status, driver.message, driver.details()
+    record.details = {name: each for name, each in details.items() if not name.startswith("_")}
     if driver.status != "failed":
         record.x = setup.space.typed(driver.x)
-        scores, failed = score(cell, setup.space, driver.trace(), setup.streams)
+        if isinstance(setup.goal, Front):
+            named.append((study.log.paid, details))
+            scores, failed = score_front(cell, setup.goal, named, setup.streams), 0
+        else:
+            scores, failed = score(cell, setup.space, driver.trace(), setup.streams)
         record.details |= scores.pop("details", {})
         vars(record).update(scores)
         if failed:

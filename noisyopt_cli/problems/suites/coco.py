@@ -1,17 +1,22 @@
 """COCO's suites (Hansen et al., 2021), through the package `coco-experiment`."""
 
 import functools
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 from typing import Annotated, Any, ClassVar
 
 import numpy as np
 from annotated_types import Interval
 
+from noisyopt_cli.core.goals.base import Goal
+from noisyopt_cli.core.goals.catalog import Question, make_goal
 from noisyopt_cli.core.options import OptionError
 from noisyopt_cli.core.space import Space, make_space
-from noisyopt_cli.numerics.arrays import Array
+from noisyopt_cli.core.streams import SEED_LIMIT
+from noisyopt_cli.numerics.arrays import Array, IntArray
 from noisyopt_cli.problems.base import Dimension, Optimum
 from noisyopt_cli.problems.suites.base import SuiteProblem
+from noisyopt_cli.problems.synthetic.noise import unit_draws
 from noisyopt_cli.solvers.peers.extra import require
 
 Instance = Annotated[int, Interval(ge=1, le=100_000)]
@@ -90,6 +95,53 @@ class BbobMixint(CocoProblem):
         return Optimum(float(self.coco(x)), x)
 
 
+@dataclass(frozen=True)
+class BbobBiobj(CocoProblem):
+    """One of COCO's 55 pairs of BBOB functions, f1 and f2, in [-5, 5]^n (suites extra).
+
+    If `scaled`, each runs from 0 to 1 along the front, so that one `variance` suits both.
+    """
+
+    suite = "bbob-biobj"
+
+    function: Annotated[int, Interval(ge=1, le=55)] = 1
+    instance: Annotated[int, Interval(ge=1, le=15)] = 1
+    scaled: bool = False
+
+    def space(self, rng: np.random.Generator) -> Space:
+        return make_space(np.zeros(self.dim), [(-5, 5)] * self.dim)
+
+    def goal_in(self, space: Space) -> Goal:
+        goal = make_goal(Question(objectives=["f1", "f2"]), x0=space.start)
+        return replace(goal, space=space)
+
+    def mean(self, points: Array) -> Array:
+        return self.mean_metrics(points)["f1"]
+
+    def mean_metrics(self, points: Array) -> dict[str, Array]:
+        means = super().mean(points)
+        if self.scaled:
+            means = (means - self._ideal) / (self.coco.largest_fvalues_of_interest - self._ideal)
+        return {"f1": means[:, 0], "f2": means[:, 1]}
+
+    def simulate(self, points: Array, seeds: IntArray) -> Array:
+        return self.measure(points, seeds)[0]
+
+    def measure(self, points: Array, seeds: IntArray) -> tuple[Array, dict[str, Array]]:
+        means = np.column_stack(list(self.mean_metrics(points).values()))
+        own = np.array([np.random.default_rng(seed).integers(1, SEED_LIMIT, 2) for seed in seeds])
+        size = means - (0 if self.scaled else self._ideal) if self.noise == "relative" else 1.0
+        values = means + np.sqrt(self.variance) * size * unit_draws(self.noise, own)
+        return values[:, 0], {"f1": values[:, 0], "f2": values[:, 1]}
+
+    @property
+    def _ideal(self) -> Array:
+        """COCO's name for the problem holds the function and the instance of each part."""
+        parts = re.findall(r"_f(\d+)_i(\d+)", self.coco.name)
+        return np.array([_bbob_optimum(int(f), self.dim, int(i)).value for f, i in parts])
+
+
+@functools.lru_cache(maxsize=64)
 def _bbob_optimum(function: int, dim: int, instance: int) -> Optimum:
     import cocoex
 

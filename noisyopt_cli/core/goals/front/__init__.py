@@ -1,0 +1,1 @@
+"""A trade-off between several objectives."""

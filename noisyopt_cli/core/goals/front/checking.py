@@ -1,0 +1,2 @@
+def checked(goal, claims, log):
+    return claims, []
