@@ -1,0 +1,105 @@
+"""The tables of a trade-off, and the command that settles on one of its points."""
+
+import json
+import re
+import shlex
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from noisyopt_cli.report.document import Entry, Number, Table
+from noisyopt_cli.report.tables.estimates import estimate_cells
+from noisyopt_cli.report.tables.goals import Sections
+from noisyopt_cli.report.tables.outcome import show_value
+from noisyopt_cli.report.text import counted
+
+Outcome = dict[str, Any]
+
+BRIEF_ROWS = 6  # in a terminal, besides the balanced point and the ends
+
+
+def sections(outcome: Outcome) -> Sections:
+    """The front, and the fresh calls' checks of it."""
+    front, facts = outcome["front"], outcome["trade_off"]
+    without = ("value", "gain", "progress")
+    if not front:
+        return Sections(without=without)  # type: ignore[arg-type]
+    shown = {facts["balanced"], *np.linspace(0, len(front) - 1, BRIEF_ROWS).round().astype(int)}
+    for name, sense in facts["objectives"].items():
+        values = [row[name] for row in front]
+        shown.add(values.index(min(values) if sense == "minimize" else max(values)))
+    rows = [
+        [f"front point {at + 1}", name, value, row.get(f"{name} low"), row.get(f"{name} high")]
+        for at, row in enumerate(front)
+        for name, value in row.items()
+        if name in outcome["variables"] or name in facts["objectives"]
+    ]
+    tables = [_front(outcome, range(len(front))), *([_checks(outcome)] if facts["checks"] else [])]
+    return Sections(tables, without, brief=[_front(outcome, sorted(shown))], csv_rows=rows)  # type: ignore[arg-type]
+
+
+def settling_flags(outcome: Outcome) -> str:
+    """What turns the config into one objective, with the others held at the balanced point."""
+    facts = outcome["trade_off"]
+    point, senses = outcome["front"][facts["balanced"]], facts["objectives"]
+    first = facts["value"]
+    limits = [
+        f"{facts['formulas'][name]} {'<=' if sense == 'minimize' else '>='} {point[name]:.6g}"
+        for name, sense in senses.items()
+        if name != first and len(outcome["front"]) > 1
+    ]
+    keys = {"objectives": "null", "objective": _quoted(first)}
+    keys |= {"sense": "maximize"} if senses[first] == "maximize" else {}
+    keys["constraints"] = f"[{', '.join(map(_quoted, [*facts['constraints'], *limits]))}]"
+    keys["budget"] = str(outcome["nfev"] + max(outcome["nfev"] // 2, 30))
+    return " ".join(f"--set {shlex.quote(f'{key}={value}')}" for key, value in keys.items())
+
+
+def _quoted(text: str) -> str:
+    """As YAML."""
+    is_plain = re.fullmatch(r"[A-Za-z_][\w <>=.+*/()-]*", text)
+    return text if is_plain else json.dumps(text, ensure_ascii=False)
+
+
+def _front(outcome: Outcome, rows: Sequence[int]) -> Table:
+    front, facts = outcome["front"], outcome["trade_off"]
+    names = [name for name in outcome["variables"] if name not in facts["objectives"]]
+    lines: list[list[Entry]] = []
+    for at in rows:
+        row = front[at]
+        line: list[Entry] = [f"{at + 1}{' (answer)' * (at == facts['balanced'])}"]
+        line += [_claim(row, name) for name in facts["objectives"]]
+        line += [row[n] if isinstance(row[n], str) else Number(show_value(row[n], 4)) for n in names]
+        lines.append(line)
+    points = len({check["point"] for check in facts["checks"]})
+    verdict = "contradict" if facts["contradicted"] else "do not contradict"
+    caption = f"{len(rows)} of {len(front)} points; front.csv has all. " * (len(rows) < len(front))
+    if front[0][f"{facts['value']} low"] is None:
+        caption += "The values are those of the best trials, so they tend to promise too much."
+    else:
+        caption += "The values are the model's, with 95% intervals."
+    caption += f" Fresh calls at {counted(points, 'point')} {verdict} them." * bool(points)
+    return Table("Trade-off", ["point", *facts["objectives"], *names], lines, caption=caption)
+
+
+def _claim(row: dict[str, Any], name: str) -> Number:
+    value, low, high = row[name], row[f"{name} low"], row[f"{name} high"]
+    if low is None or high is None or high - low <= 1e-3 * abs(value):
+        return Number(show_value(value, 4))
+    estimate, interval = (cell.text for cell in estimate_cells(value, (low, high)))  # type: ignore[union-attr]
+    return Number(estimate, interval)
+
+
+def _checks(outcome: Outcome) -> Table:
+    rows: list[list[Entry]] = [
+        [
+            *(str(check["point"] + 1), check["objective"]),
+            _claim(outcome["front"][check["point"]], check["objective"]),
+            *estimate_cells(check["estimate"], check["interval"]),
+            *(Number(str(check["calls"])), "yes" if check["agrees"] else "no"),
+        ]
+        for check in outcome["trade_off"]["checks"]
+    ]
+    header = ["point", "objective", "claimed", "fresh calls", "95% interval", "calls", "agrees"]
+    return Table("Checks of the front", header, rows, keys=2)
