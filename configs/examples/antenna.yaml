@@ -1,14 +1,14 @@
-# An external program with three metrics: one to maximise, one to fit, one to minimise.
-#   noisyopt minimize configs/examples/antenna.yaml --jobs 2
+# The antenna's three goals, with no weights to guess: see the trade-off, then choose.
+#   noisyopt minimize configs/examples/antenna.yaml
 name: antenna
 problems:
   - command: [awk, -f, antenna.awk, "{slot}", "{sleeve}", "{seed}"]
-    budget: 200
+    budget: 75
     timeout: 10
     variables:
-      slot: {x0: 1, bounds: [0.5, 8]}
-      sleeve: {x0: 10, bounds: [5, 30]}
-    objective:
-      lesion_radius: -1
-      axial_ratio: {target: 0.5, weight: 50}
-      reflection: 2
+      slot: {bounds: [0.5, 8]}
+      sleeve: {bounds: [5, 30]}
+    objectives:
+      lesion_radius: maximize
+      abs(mean(axial_ratio) - 0.5): minimize
+      reflection: minimize

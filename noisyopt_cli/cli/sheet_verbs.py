@@ -39,7 +39,7 @@ def take_sheets(
     folder = out or default_folder(plan.name)
     outcome, waiting = tell_plan(plan, folder, sheets, correct)
     is_running = outcome["status"] == STATUS_CODES["running"]
-    print_outcome(outcome, folder, as_json, is_running)
+    print_outcome(outcome, plan, folder, as_json, is_running)
     if is_running:
         told = f"{outcome['nfev']} of {counted(only_case(plan).budget, 'call')} told"
         typer.echo(f"{told}, {waiting} open. `noisyopt ask` gives the calls to make.", err=True)

@@ -12,7 +12,9 @@ from noisyopt_cli.executors.workers import Workers
 from noisyopt_cli.experiment.config.plan import Plan
 from noisyopt_cli.experiment.running.single_jobs import Outcome, Session, only_case
 from noisyopt_cli.report.tables.answer import outcome_text
+from noisyopt_cli.report.tables.front import settling_flags
 from noisyopt_cli.report.tables.running import progress_line
+from noisyopt_cli.simulators.by_hand import ByHand
 from noisyopt_cli.storage.store import to_json
 
 
@@ -31,14 +33,22 @@ def run_single(
             folder, workers, fresh, lambda now: progress(now["calls"], budget, progress_line(now))
         )
         outcome = job(plan, session)
-    print_outcome(outcome, folder, as_json)
+    print_outcome(outcome, plan, folder, as_json)
 
 
-def print_outcome(outcome: Outcome, folder: Path, as_json: bool, goes_on: bool = False) -> None:
+def print_outcome(
+    outcome: Outcome, plan: Plan, folder: Path, as_json: bool, goes_on: bool = False
+) -> None:
     """Exit with an error unless it succeeded, or `goes_on`."""
     print(to_json(outcome, indent=2) if as_json else outcome_text(outcome))
     typer.echo(f"Every call is logged in {folder}", err=True)
-    if outcome.get("explanation"):
+    if outcome.get("front") and not goes_on:
+        verb = "ask" if isinstance(only_case(plan).simulator, ByHand) else "minimize"
+        words = [verb, str(plan.path), "--out", str(folder)]
+        words += [word for each in plan.overrides for word in ("--set", each)]
+        command = f"noisyopt {shlex.join(words)} {settling_flags(outcome)}"
+        typer.echo(f"To settle on a point, put in your own limits and run:\n  {command}", err=True)
+    if outcome.get("explanation") or outcome.get("front"):
         typer.echo(
             f"For charts: noisyopt report {shlex.quote(str(folder))} --format html", err=True
         )

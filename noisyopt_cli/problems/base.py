@@ -71,6 +71,10 @@ class Problem(ABC):
         """The true optimum, if known. Only scoring sees it."""
         return None
 
+    def front_ends(self) -> list[Array]:
+        """With several objectives, the optimum of each, if known. Only scoring sees them."""
+        return []
+
     def default_budget(self) -> int | None:
         """The budget that comes with the problem, if any."""
         return None

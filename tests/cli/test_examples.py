@@ -89,9 +89,9 @@ def test_the_best_staffing_plan_is_selected(desk, repository):
 
 
 def test_the_external_program_is_tuned_to_its_targets(desk, repository):
-    config = repository / "configs/examples/antenna.yaml"
+    config = repository / "configs/examples/antenna-weighted.yaml"
     result = json.loads(desk.run("minimize", config, "--json", "--jobs", 2).out)
-    assert result["variables"] == pytest.approx({"slot": 3, "sleeve": 18}, rel=0.1)
+    assert result["variables"] == pytest.approx({"slot": 2.75, "sleeve": 16.9}, rel=0.1)
 
 
 def test_the_schema_accepts_every_config_and_catches_a_slip(desk, repository):

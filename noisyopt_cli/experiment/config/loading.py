@@ -71,7 +71,7 @@ def load_plan(path: Path, overrides: Sequence[str] = ()) -> Plan:
         check_distinct((case.fingerprint, case.problem) for case in cases)
     faults.raise_any()
 
-    plan = Plan(config.name or path.stem, path, config, cases, algorithms)
+    plan = Plan(config.name or path.stem, path, config, cases, algorithms, tuple(overrides))
     if len(cases) * len(algorithms) > MAX_CELLS:
         faults.add((), f"{len(cases) * len(algorithms):,} table cells; the limit is {MAX_CELLS:,}")
     elif plan.run_count > MAX_RUNS:

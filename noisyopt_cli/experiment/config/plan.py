@@ -108,6 +108,7 @@ class Plan:
     config: Config
     cases: list[Case]
     algorithms: list[Algorithm]
+    overrides: tuple[str, ...] = ()  # each a KEY=VALUE of the command line
 
     @cached_property
     def cells(self) -> list[Cell]:

@@ -16,6 +16,8 @@ from noisyopt_cli.core.goals.front.pareto import (
     scaled,
     simplex,
 )
+from noisyopt_cli.core.goals.tails.estimate import Estimator
+from noisyopt_cli.core.log import Batch, CallLog, Kind
 from noisyopt_cli.core.solver import Task
 from noisyopt_cli.core.streams import Streams, digest
 from noisyopt_cli.experiment.config.plan import Cell
@@ -76,7 +78,25 @@ def score_front(
 
 
 def _simulated(cell: Cell, goal: Front, streams: Streams) -> Truth:
-    raise NotImplementedError
+    """Every point gets the same seeds, which no solver saw."""
+    labels, seeds = list(goal.scenarios) or [""], streams.seeds("scoring")
+    seeds_each = seeds.take(cell.scoring.replications).repeat(len(labels))
+    scenarios = labels * cell.scoring.replications
+
+    def at(x: Array) -> list[float]:
+        log = CallLog(goal.space)
+        batch = Batch(np.tile(x, (len(scenarios), 1)), seeds_each, Kind.FRESH, scenarios)
+        log.extend(batch, *cell.case.simulator.measure_batch(batch))
+        estimator, known = Estimator(log, x, goal.scenarios), goal.per_call(x[None], {})[0]
+        values = [
+            sign * estimator.overall(measure, estimator.at_answer).mean
+            if measure.statistics
+            else own
+            for (_, measure, sign), own in zip(goal.objectives, known, strict=True)
+        ]
+        return [*values, *(check.excess.mean for check in estimator.limits())]
+
+    return lambda points: np.array([at(x) for x in points])
 
 
 def _breach(excess: Array, units: Array) -> Array:
@@ -128,6 +148,7 @@ def _reference(cell: Cell, truth: Truth, count: int, generations: int) -> tuple[
     )
     task.domain = space.domain
     points = Box.of(task).sample(BROOD, rng)
+    points = np.vstack([points, *map(space.to_solver, cell.case.problem.front_ends())])
     units = np.nanstd(truth(space.to_user(points))[:, count:], axis=0).clip(min=1e-300)
 
     def assess(points: Array) -> Array:

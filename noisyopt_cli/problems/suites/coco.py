@@ -134,11 +134,18 @@ class BbobBiobj(CocoProblem):
         values = means + np.sqrt(self.variance) * size * unit_draws(self.noise, own)
         return values[:, 0], {"f1": values[:, 0], "f2": values[:, 1]}
 
+    def front_ends(self) -> list[Array]:
+        return [np.array(optimum.x) for optimum in self._optima]
+
     @property
     def _ideal(self) -> Array:
+        return np.array([optimum.value for optimum in self._optima])
+
+    @property
+    def _optima(self) -> list[Optimum]:
         """COCO's name for the problem holds the function and the instance of each part."""
         parts = re.findall(r"_f(\d+)_i(\d+)", self.coco.name)
-        return np.array([_bbob_optimum(int(f), self.dim, int(i)).value for f, i in parts])
+        return [_bbob_optimum(int(f), self.dim, int(instance)) for f, instance in parts]
 
 
 @functools.lru_cache(maxsize=64)

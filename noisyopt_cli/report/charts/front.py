@@ -33,7 +33,9 @@ def galleries(outcome: dict[str, Any], calls: pd.DataFrame | None) -> Iterator[G
     charts = [_variable(front, facts, name, at) for at, name in enumerate(names[:MOST_VARIABLES])]
     if len(front) > 1 and charts:
         text = "The setting of each variable at the points of the front."
-        yield Gallery("Along the front", text, charts, left_out(len(charts), len(names), "variables"))
+        yield Gallery(
+            "Along the front", text, charts, left_out(len(charts), len(names), "variables")
+        )
 
 
 def _pair(front: pd.DataFrame, facts: dict[str, Any], across: str, up: str, number: int) -> Chart:

@@ -4,28 +4,31 @@ import json
 import re
 import shlex
 from collections.abc import Sequence
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import Any
-
-import numpy as np
 
 from noisyopt_cli.report.document import Entry, Number, Table
 from noisyopt_cli.report.tables.estimates import estimate_cells
-from noisyopt_cli.report.tables.goals import Sections
+from noisyopt_cli.report.tables.goals import Part, Sections
 from noisyopt_cli.report.tables.outcome import show_value
 from noisyopt_cli.report.text import counted
 
 Outcome = dict[str, Any]
 
-BRIEF_ROWS = 6  # in a terminal, besides the balanced point and the ends
+LIMIT_DIGITS = 4
+BRIEF_STEPS = 5  # between the rows that a terminal shows, besides the answer and the ends
 
 
 def sections(outcome: Outcome) -> Sections:
     """The front, and the fresh calls' checks of it."""
     front, facts = outcome["front"], outcome["trade_off"]
-    without = ("value", "gain", "progress")
+    without: tuple[Part, ...] = ("value", "gain", "progress")
     if not front:
-        return Sections(without=without)  # type: ignore[arg-type]
-    shown = {facts["balanced"], *np.linspace(0, len(front) - 1, BRIEF_ROWS).round().astype(int)}
+        return Sections(without=without)
+    shown = {
+        facts["balanced"],
+        *((len(front) - 1) * at // BRIEF_STEPS for at in range(BRIEF_STEPS + 1)),
+    }
     for name, sense in facts["objectives"].items():
         values = [row[name] for row in front]
         shown.add(values.index(min(values) if sense == "minimize" else max(values)))
@@ -36,7 +39,7 @@ def sections(outcome: Outcome) -> Sections:
         if name in outcome["variables"] or name in facts["objectives"]
     ]
     tables = [_front(outcome, range(len(front))), *([_checks(outcome)] if facts["checks"] else [])]
-    return Sections(tables, without, brief=[_front(outcome, sorted(shown))], csv_rows=rows)  # type: ignore[arg-type]
+    return Sections(tables, without, brief=[_front(outcome, sorted(shown))], csv_rows=rows)
 
 
 def settling_flags(outcome: Outcome) -> str:
@@ -44,11 +47,14 @@ def settling_flags(outcome: Outcome) -> str:
     facts = outcome["trade_off"]
     point, senses = outcome["front"][facts["balanced"]], facts["objectives"]
     first = facts["value"]
-    limits = [
-        f"{facts['formulas'][name]} {'<=' if sense == 'minimize' else '>='} {point[name]:.6g}"
-        for name, sense in senses.items()
-        if name != first and len(outcome["front"]) > 1
-    ]
+    limits = []
+    for name in (name for name in senses if name != first and len(outcome["front"]) > 1):
+        relation, end = ("<=", "high") if senses[name] == "minimize" else (">=", "low")
+        bound = point[name] if point[f"{name} {end}"] is None else point[f"{name} {end}"]
+        # Rounded outwards, so that the point itself stays within the limit.
+        outwards = Context(LIMIT_DIGITS, ROUND_CEILING if end == "high" else ROUND_FLOOR)
+        bound = float(outwards.create_decimal(repr(bound)))
+        limits.append(f"{facts['formulas'][name]} {relation} {bound:g}")
     keys = {"objectives": "null", "objective": _quoted(first)}
     keys |= {"sense": "maximize"} if senses[first] == "maximize" else {}
     keys["constraints"] = f"[{', '.join(map(_quoted, [*facts['constraints'], *limits]))}]"
@@ -70,7 +76,9 @@ def _front(outcome: Outcome, rows: Sequence[int]) -> Table:
         row = front[at]
         line: list[Entry] = [f"{at + 1}{' (answer)' * (at == facts['balanced'])}"]
         line += [_claim(row, name) for name in facts["objectives"]]
-        line += [row[n] if isinstance(row[n], str) else Number(show_value(row[n], 4)) for n in names]
+        line += [
+            row[n] if isinstance(row[n], str) else Number(show_value(row[n], 4)) for n in names
+        ]
         lines.append(line)
     points = len({check["point"] for check in facts["checks"]})
     verdict = "contradict" if facts["contradicted"] else "do not contradict"
@@ -78,7 +86,7 @@ def _front(outcome: Outcome, rows: Sequence[int]) -> Table:
     if front[0][f"{facts['value']} low"] is None:
         caption += "The values are those of the best trials, so they tend to promise too much."
     else:
-        caption += "The values are the model's, with 95% intervals."
+        caption += "The answer is the balanced point. Values are the model's, with 95% intervals."
     caption += f" Fresh calls at {counted(points, 'point')} {verdict} them." * bool(points)
     return Table("Trade-off", ["point", *facts["objectives"], *names], lines, caption=caption)
 

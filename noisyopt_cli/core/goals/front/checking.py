@@ -43,7 +43,7 @@ def checked(goal: "Front", claims: Claims, log: CallLog) -> tuple[Claims, list[d
     for check, is_off in zip(checks, np.abs(misses) > allowed, strict=True):
         check["agrees"] = not is_off
     # The variance of the misses beyond twice what the model and the noise account for.
-    surplus = np.nan_to_num(misses**2 - 2 * deviations**2, neginf=0.0)
+    surplus = np.nan_to_num(misses**2 - 2 * deviations**2 - (slack[columns] / 10) ** 2, neginf=0.0)
     sums, counts = (np.bincount(columns, each, len(slack)) for each in (surplus, None))
     extra = Z * np.sqrt(sums.clip(min=0) / counts.clip(min=1))
     below, above = (np.hypot(end - claims.values, extra) for end in (claims.low, claims.high))

@@ -1,7 +1,7 @@
 """The goal of a trade-off: a solver names a front, and fresh calls check a few of its points."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
@@ -9,12 +9,14 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from noisyopt_cli.core.constraints.measure import Measure
-from noisyopt_cli.core.goals.base import Conclusion, Found, Goal
+from noisyopt_cli.core.goals import fresh
+from noisyopt_cli.core.goals.base import Conclusion, Found
 from noisyopt_cli.core.goals.fresh import FreshCalls, Reserve
 from noisyopt_cli.core.goals.front.checking import checked
 from noisyopt_cli.core.goals.front.pareto import MOST_POINTS, Claims, landmarks, spread
+from noisyopt_cli.core.goals.tails.goal import Tails
 from noisyopt_cli.core.log import CallLog
-from noisyopt_cli.core.replies import Reply, Term, combine
+from noisyopt_cli.core.replies import Reply
 from noisyopt_cli.numerics.arrays import Array
 
 MOST_CHECKED = 5  # points, the balanced one among them
@@ -30,8 +32,8 @@ class Objective(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Front(Goal):
-    """A call's value is the first metric that the objectives name."""
+class Front(Tails):
+    """Its `terms` name the objectives' metrics, and give a call the first as its value."""
 
     kind: ClassVar[str] = "front"
     objectives: tuple[Objective, ...] = ()
@@ -45,8 +47,9 @@ class Front(Goal):
         return needs
 
     @cached_property
-    def metrics(self) -> Sequence[str]:
-        return list(dict.fromkeys(n for each in self.objectives for n in each.measure.metrics))
+    def objective(self) -> Measure:
+        """The first that needs calls; the result's `fun` is its value at the balanced point."""
+        return next(each.measure for each in self.objectives if each.measure.statistics)
 
     @cached_property
     def measures(self) -> list[Measure]:
@@ -66,19 +69,21 @@ class Front(Goal):
         return values
 
     def score(self, reply: Reply) -> Reply:
-        first, *others = self.metrics
-        scored = combine(reply, {first: Term()}, False, [*others, *self.space.limit_metrics])
+        scored = super().score(reply)
         return scored._replace(failure=scored.failure.replace("`objective`", "`objectives`"))
 
     def reserve(self, budget: int, earlier: int, asked: int | None, noisy: bool) -> Reserve:
-        return Reserve(super().reserve(budget, earlier, asked, True).at_answer, 0)
+        count, cases = fresh.reserve(budget, earlier, asked, True).at_answer, len(self.scenarios)
+        if cases and asked is None:  # whole sets of scenarios, two if they can be afforded
+            count = min(max(count // cases, 2), max(budget - earlier, 0) // 3 // cases) * cases
+        return Reserve(count, 0)
 
     def fresh_calls(self, found: Found, allowed: int, rounds: int) -> FreshCalls:
         """Half go to the balanced point, and the rest to the ends and between, two or more each."""
         assert found.x is not None
         claims, cases = self._claims(found), max(len(self.scenarios), 1)
         count = 0 if rounds else allowed // cases or allowed
-        others = claims.x[spread(claims.values, MOST_CHECKED, [0])[1:]][: count // 4]
+        others = claims.x[1:MOST_CHECKED][: count // 4]
         each = count // 2 // max(len(others), 1)
         counts = np.array([count - each * len(others)] + [each] * len(others))
         return FreshCalls(np.vstack([found.x, others]).repeat(counts * cases, axis=0)[:allowed])
@@ -97,6 +102,8 @@ class Front(Goal):
             )
         trade_off = {
             "objectives": {n: "minimize" if s > 0 else "maximize" for n, _, s in self.objectives},
+            "value": self.objective.text,
+            "formulas": {each.name: _formula(each) for each in self.objectives},
             "constraints": list(self.constraints),
             "balanced": order.index(0) if rows else None,
             "checks": checks,
@@ -121,7 +128,7 @@ class Front(Goal):
         return list(dict.fromkeys([*self.space.labels, *names]))
 
     def _claims(self, found: Found) -> Claims:
-        """The balanced point comes first, and is the answer to the last bit."""
+        """First the balanced point, which is the answer to the last bit, then the ends."""
         if (claims := Claims.read(found.details)) is None:
             none = np.empty((0, len(self.objectives)))
             return Claims(np.empty((0, len(self.space.start))), none, none, none, none)
@@ -148,3 +155,9 @@ class Front(Goal):
             for (name, measure, _), column in zip(self.objectives, values.T, strict=True)
             if not any(each.kind in ("sd", "probability") for each in measure.statistics)
         }
+
+
+def _formula(objective: Objective) -> str:
+    """As a constraint would spell it."""
+    name = objective.name
+    return f"`{name}`" if name in objective.measure.metrics and not name.isidentifier() else name

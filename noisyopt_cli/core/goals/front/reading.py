@@ -1,16 +1,19 @@
 """Read `objectives`."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 from noisyopt_cli.core.constraints.expression import Name
 from noisyopt_cli.core.constraints.formula import Formula
 from noisyopt_cli.core.constraints.measure import Measure, read_measure
 from noisyopt_cli.core.errors import InputError
-from noisyopt_cli.core.goals.catalog import Question
+from noisyopt_cli.core.goals.catalog import LIKE_A_NAME, Question
 from noisyopt_cli.core.goals.front.goal import Front, Objective
+from noisyopt_cli.core.goals.scenarios import Scenarios, with_scenarios
 from noisyopt_cli.core.options import OptionError, blamed_on
-from noisyopt_cli.core.space import make_space
+from noisyopt_cli.core.replies import Term
+from noisyopt_cli.core.space import Space
 
 MOST_OBJECTIVES = 4
 SIGNS = {"minimize": 1, "minimise": 1, "min": 1, "maximize": -1, "maximise": -1, "max": -1}
@@ -23,11 +26,18 @@ def read_front(question: Question, keys: dict[str, Any]) -> Front:
         signs = _signs(question.objectives)
         if keys.get("maximize"):
             raise InputError(f"each has a sense of its own, so give no other; write {FORM}")
+
+    def space_with(**changes: Any) -> tuple[Space, Scenarios]:
+        return with_scenarios(question.scenarios, question.folder, **keys | changes)
+
+    named = [name for name in signs if name not in (keys.get("derived") or ())]
+    known = [*keys.get("metrics", ()), *filter(LIKE_A_NAME.fullmatch, named)]
     objectives = tuple(
-        Objective(name, _measure(name, sign, keys), sign) for name, sign in signs.items()
+        Objective(name, _measure(name, sign, partial(space_with, metrics=known)), sign)
+        for name, sign in signs.items()
     )
-    metrics = [name for each in objectives for name in each.measure.metrics]
-    space = make_space(**keys | {"metrics": [*keys.get("metrics", ()), *metrics]})
+    metrics = list(dict.fromkeys(name for each in objectives for name in each.measure.metrics))
+    space, scenarios = space_with(metrics=[*keys.get("metrics", ()), *metrics])
     taken = {*space.labels, *signs}
     with blamed_on("objectives"):
         if not metrics:
@@ -36,7 +46,9 @@ def read_front(question: Question, keys: dict[str, Any]) -> Front:
             raise InputError(f"{min(twice)!r} would name two columns of the front; rename one")
     given = keys.get("constraints") or ()
     texts = [given] if isinstance(given, str) else given if isinstance(given, list | tuple) else ()
-    return Front(space, objectives, tuple(each for each in texts if isinstance(each, str)))
+    terms = {name: Term(float(name == metrics[0])) for name in metrics}
+    typed = tuple(each for each in texts if isinstance(each, str))
+    return Front(space, terms, objectives, typed, scenarios=scenarios)
 
 
 def _signs(given: Any) -> dict[str, int]:
@@ -59,10 +71,10 @@ def _signs(given: Any) -> dict[str, int]:
     return {name: SIGNS[sense.lower()] for name, sense in senses.items()}
 
 
-def _measure(text: str, sign: int, keys: dict[str, Any]) -> Measure:
+def _measure(text: str, sign: int, space_with: Callable[..., tuple[Space, Scenarios]]) -> Measure:
     """A formula, a variable, a derived value, or else a metric's name."""
     try:
-        space = make_space(**keys | {"constraints": (), "objective": text, "maximize": sign < 0})
+        space = space_with(constraints=(), objective=text, maximize=sign < 0)[0]
     except OptionError as error:
         if cause := error.causes.get("objective"):
             raise OptionError({"objectives": f"{text}: {cause}"}) from None

@@ -78,9 +78,9 @@ class MeanModel:
         return {"bend": self.bend, "kernel": self._process.kernel.save()}
 
     def draws(self, points: Array, normals: Array) -> Array:
-        """The mean at each point (a column) for each standard normal number (a row)."""
+        """The mean at each point (a column) for each row of a column of normal numbers."""
         fitted, variances = (each[:, 0] for each in self._process.predict(points))
-        return self._link.back(fitted + DOUBT * np.sqrt(variances) * normals[:, None])[0]
+        return self._link.back(fitted + DOUBT * np.sqrt(variances) * normals)[0]
 
     def noise(self, points: Array) -> Array:
         """The standard deviation of one call."""

@@ -1,10 +1,11 @@
 """Plan the calls for a whole front: each goes where users of all tastes expect to gain most."""
 
+import copy
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from noisyopt_cli.core.goals.front.goal import Front
 from noisyopt_cli.core.goals.front.pareto import balanced
 from noisyopt_cli.core.planner import History, Planner
 from noisyopt_cli.core.requests import Request, ScenarioRequest
@@ -12,14 +13,16 @@ from noisyopt_cli.core.solver import Task
 from noisyopt_cli.numerics.arrays import Array
 from noisyopt_cli.solvers.auto.box.points import Box, distinct
 from noisyopt_cli.solvers.auto.front.evolution import BROOD, losses, offspring
-from noisyopt_cli.solvers.auto.front.outlook import FEW_DRAWS, Outlook
+from noisyopt_cli.solvers.auto.front.outlook import Outlook
 from noisyopt_cli.solvers.auto.front.reading import claim, read_off
+from noisyopt_cli.solvers.auto.tails.model import TooFewCallsError
 
 DESIGN_SHARE, DESIGN_PER_VARIABLE = 0.25, 10  # the first design's size is the lesser
 BATCH_SHARE, SMALLEST_BATCH, MOST_PICKS = 0.1, 4, 24  # beyond those picks, a batch replicates
 RELINK_GROWTH = 1.5  # of the calls, between two choices of the models' links
 REACHES = (1.0, 1.0, 2.0)  # round by round; a bold one looks for parts that the models overlook
 TASTES = 24  # of each kind in `losses`
+FEW_DRAWS = 32  # by which candidates are compared
 FINAL_STAGES = 8
 
 
@@ -27,7 +30,7 @@ class FrontPlanner(Planner):
     """Its cache is the last front and where each model's fit starts."""
 
     def __init__(self, task: Task, saved: dict[str, Any] | None) -> None:
-        assert isinstance(task.goal, Front)
+        assert task.goal is not None
         self._task, self._goal = task, task.goal
         self._cases = max(len(task.goal.scenarios), 1)
         self._state = saved or {
@@ -44,10 +47,14 @@ class FrontPlanner(Planner):
             return self._request(design)
         calls = len(history.values)
         relinks = calls >= RELINK_GROWTH * state["linked"]
-        outlook, front, values = self._announce(history, relinks, 1, rng)
+        cache = copy.deepcopy(state["models"])
+        try:
+            outlook, front, values = self._announce(history, cache, relinks, 1, rng)
+        except TooFewCallsError:
+            return self._request(Box.of(task).sample(SMALLEST_BATCH, rng))
         self._state = state | {
             "front": front.tolist(),
-            "models": outlook.save(),
+            "models": cache,
             "linked": calls if relinks else state["linked"],
             "rounds": state["rounds"] + 1,
         }
@@ -76,7 +83,9 @@ class FrontPlanner(Planner):
 
     def recommend(self, history: History) -> None:
         if self._sound_sites(history):
-            self._announce(history, True, FINAL_STAGES, self._rng(history))
+            with suppress(TooFewCallsError):
+                cache = copy.deepcopy(self._state["models"])
+                self._announce(history, cache, True, FINAL_STAGES, self._rng(history))
 
     def save(self) -> dict[str, Any]:
         return self._state
@@ -105,14 +114,17 @@ class FrontPlanner(Planner):
         return box.sample(SMALLEST_BATCH, rng) if self._sound_sites(history) < enough else None
 
     def _announce(
-        self, history: History, relinks: bool, stages: int, rng: np.random.Generator
+        self,
+        history: History,
+        cache: dict[str, Any],
+        relinks: bool,
+        stages: int,
+        rng: np.random.Generator,
     ) -> tuple[Outlook, Array, Array]:
         """Fit the models and name their front. Returns all of that, with its assessment."""
         task, last = self._task, np.array(self._state["front"])
         box = Box.of(task, last)
-        outlook = Outlook(
-            self._goal, box, history, self._state["models"], last if relinks else None
-        )
+        outlook = Outlook(task, box, history, cache, last if relinks else None)
         sites = distinct(history.points[~np.isnan(history.values)])[-1000:]
         starts = np.vstack([last, sites[task.domain.allows(sites)], box.sample(BROOD, rng)])
         front, values = read_off(outlook, starts, stages, rng)
@@ -144,7 +156,8 @@ def _most_promising(
     Each pick counts only for what it adds, draw by draw, to the earlier and the running ones.
     """
     points, objectives = np.vstack([candidates, running]), front.shape[1] - 1
-    draws = outlook.draws(points, FEW_DRAWS, reach)
+    draws = outlook.draws(points)
+    draws = draws[:FEW_DRAWS] + (reach - 1) * (draws[:FEW_DRAWS] - np.median(draws, axis=0))
     breach = outlook.breach(points, draws[..., objectives:])
     known = front[:, :-1]
     # A front of one point has no extent, so the doubt about the candidates sets the scale.
@@ -171,4 +184,4 @@ def _most_promising(
 def _is_noisy_at(outlook: Outlook, point: Array) -> bool:
     """Whether a call's noise exceeds the doubt about some objective's mean."""
     noise = outlook.noise(point)[0]
-    return bool((noise > outlook.draws(point, FEW_DRAWS).std(axis=0)[0, : len(noise)]).any())
+    return bool((noise > outlook.draws(point).std(axis=0)[0, : len(noise)]).any())

@@ -14,14 +14,13 @@ from noisyopt_cli.core.goals.front.pareto import (
 )
 from noisyopt_cli.numerics.arrays import Array, IntArray
 from noisyopt_cli.solvers.auto.front.evolution import evolve
-from noisyopt_cli.solvers.auto.front.outlook import FEW_DRAWS, Outlook
+from noisyopt_cli.solvers.auto.front.outlook import Outlook
 
 STAGE = 4  # generations between two prunings
 MOST_KEPT = 400  # points of a stage
 STEEP_LOSS, SLIGHT_GAIN = 1 / 3, 5e-4  # in ranges of the front; see `_worthwhile`
 FOR_WEIGHTS = 28  # of the front's points; the others fill the widest gaps
 CLEAR_CONFLICT = 2.0  # standard deviations
-MANY_DRAWS = 200  # so the 5th from each end bounds a 95% interval
 
 NO_CONFLICT = "the objectives do not conflict, as far as the calls show: one point is best in all"
 NONE_SAFE = "no point is likely to keep the limits, so the front is the one that comes closest"
@@ -38,7 +37,7 @@ def read_off(
             ends = values[:, :-1].argmin(axis=0)
             rows = np.union1d(_for_weights(values[:, :-1], 0), ends)
             rows = np.union1d(rows, rng.choice(len(points), MOST_KEPT // 2, replace=False))
-        doubts = outlook.draws(points[rows], FEW_DRAWS).std(axis=0)[:, : values.shape[1] - 1]
+        doubts = outlook.draws(points[rows]).std(axis=0)[:, : values.shape[1] - 1]
         rows = rows[_worthwhile(values[rows, :-1], doubts)]
         points, values = points[rows], values[rows]
     return points, values
@@ -46,7 +45,7 @@ def read_off(
 
 def claim(outlook: Outlook, points: Array, breach: float) -> tuple[Array, Claims, list[str]]:
     """At most `MOST_POINTS` of a front's points, what the models say of them, and remarks."""
-    draws = outlook.draws(points, MANY_DRAWS)[..., : len(outlook.goal.objectives)]
+    draws = outlook.draws(points)[..., : len(outlook.goal.objectives)]
     means, doubts = draws[0] + (draws - draws[0]).mean(axis=0), draws.std(axis=0)
     best, columns = means.argmin(axis=0), np.arange(means.shape[1])
     # An exact model has errors too, which show against the objective's size across the box.
