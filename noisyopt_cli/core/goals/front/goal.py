@@ -54,7 +54,9 @@ class Front(Tails):
     @cached_property
     def measures(self) -> list[Measure]:
         """Those of the objectives, then the excess over each limit."""
-        return [each.measure for each in (*self.objectives, *self.space.limits)]
+        return [each.measure for each in self.objectives] + [
+            each.measure for each in self.space.limits
+        ]
 
     @cached_property
     def signs(self) -> Array:
