@@ -12,8 +12,10 @@ from noisyopt_cli.papers.evidence import RESULTS
 from noisyopt_cli.papers.files import agreement_frame
 from noisyopt_cli.papers.reproduction import Settings, reproduce
 from noisyopt_cli.report.tables.agreement import agreements
+from noisyopt_cli.report.tables.comparison import read_comparison
 
-SEEDS = (0, 1, 2, 3)
+SEEDS = (1, 2, 3)  # beside seed 0, which is the recorded reference
+CELL = ["paper", "table", "row", "column"]
 RUNS = Path("runs/seeds")
 
 
@@ -53,7 +55,7 @@ def _comparison(seed: int, workers: Workers) -> pd.DataFrame:
     entries = []
     for paper in map(printed_and_control, choose(PAPERS, [])):
         folder = RUNS / str(seed) / paper.name
-        reproduction = reproduce(paper, folder, Settings(workers, seed))
+        reproduction = reproduce(paper, folder, Settings(workers, seed, purpose="check"))
         if reproduction.failed_folders:
             raise SystemExit(f"runs failed in {folder}")
         entries += reproduction.entries
@@ -62,7 +64,10 @@ def _comparison(seed: int, workers: Workers) -> pd.DataFrame:
 
 def record(workers: Workers) -> None:
     """Run what is not yet stored, and write seeds.csv."""
-    table = over_seeds({seed: _comparison(seed, workers) for seed in SEEDS})
+    others = {seed: _comparison(seed, workers) for seed in SEEDS}
+    recorded = pd.concat(read_comparison(paper.reference) for paper in choose(PAPERS, []))
+    same_cells = others[SEEDS[0]][CELL].merge(recorded, "left", CELL, validate="one_to_one")
+    table = over_seeds({0: same_cells, **others})
     RESULTS.mkdir(parents=True, exist_ok=True)
     table.to_csv(RESULTS / "seeds.csv", index=False, float_format="%.4g")
     print(table.to_string(index=False, float_format="{:.3g}".format))
