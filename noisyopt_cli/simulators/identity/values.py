@@ -50,6 +50,9 @@ def plain(value: Any) -> Any:
         return "the environment"
     if type(value) is dict and "bit_generator" in value:
         return "a generator's state"
+    owner = getattr(value, "__self__", None) if callable(value) else None
+    if isinstance(owner, TOOLS) and not is_own_object(owner):
+        return [plain(owner), value.__name__]
     if isinstance(value, os.PathLike):
         return ascii(os.fspath(value))
     if isinstance(value, numbers.Number | datetime.date | datetime.timedelta | np.dtype):
@@ -91,10 +94,13 @@ def contents(value: Any) -> Iterator[tuple[str, Any]]:
         yield ".tolist()", value.tolist()
     elif package == "pandas" and hasattr(value, "columns"):
         yield ".columns", value.columns.tolist()
-        yield from ((f"[{name!r}#{at}]", item) for at, (name, item) in enumerate(value.items()))
+        yield ".index", value.index.tolist()
+        yield from (
+            (f".iloc[:, {at}]", item.tolist()) for at, (_, item) in enumerate(value.items())
+        )
     elif package == "pandas" and hasattr(value, "tolist"):
         yield ".values", value.tolist()
-        yield ".index", getattr(value, "index", None)
+        yield ".index", value.index.tolist() if hasattr(value, "index") else None
     elif package == "torch" and hasattr(value, "detach"):
         yield ".data", value.detach().cpu().numpy()
     elif package == "scipy" and hasattr(value, "tocoo"):
