@@ -88,12 +88,14 @@ class FunctionSimulator(BaseSimulator):
         """The key of its calls. What changes while it makes calls is its own doing."""
         space = self._goal.space
         args: Sequence[Any] = self._args if isinstance(self._args, tuple) else (self._args,)
-        if space.derived:
-            args = (*args, dict(space.derived.texts))
+        labels = [
+            *space.labels,
+            *(f"{name} = {text}" for name, text in space.derived.texts.items()),
+        ]
         known = {
             k: v or matching.released_record() for k, v in store.identities("identity").items()
         }
-        before = parts.describe(self._fun, args, space.labels, version)
+        before = parts.describe(self._fun, args, labels, version)
         key, record, notes = matching.match(before, known)
         store.set_identity("identity", key, record)
         for note in notes:
@@ -102,7 +104,7 @@ class FunctionSimulator(BaseSimulator):
             yield key
         finally:
             if self._has_run:
-                after = parts.describe(self._fun, args, space.labels, version)
+                after = parts.describe(self._fun, args, labels, version)
                 store.set_identity("identity", key, matching.after_run(record, before, after))
 
 

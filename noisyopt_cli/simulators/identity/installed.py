@@ -46,8 +46,10 @@ def is_own(code: Any) -> bool:
         package = sys.modules.get(str(code.__module__).partition(".")[0])
         return package is None or is_own(package)
     name: str = code.__name__
-    if name in sys.builtin_module_names or name == "__main__":
-        return name == "__main__"
+    if {name, f"_{name}"}.intersection(sys.builtin_module_names) and "__file__" not in vars(code):
+        return False  # `_io` calls itself io
+    if name == "__main__":
+        return True
     places = [vars(code).get("__file__"), *vars(code).get("__path__", ())]
     if not any(places) and "." in name and name.partition(".")[0] in sys.modules:
         return is_own(sys.modules[name.partition(".")[0]])
@@ -61,11 +63,16 @@ def public_name(value: Any) -> str | None:
     path = str(getattr(value, "__module__", None) or type(value).__module__).split(".")
     name = getattr(value, "__name__", None) or getattr(value, "__dict__", {}).get("name")
     package = sys.modules.get(path[0])
-    if not isinstance(name, str) or not isinstance(package, ModuleType) or is_own(package):
+    if not isinstance(package, ModuleType) or is_own(package):
         return None
-    modules = (sys.modules.get(".".join(path[: end + 1])) for end in range(len(path)))
-    if isinstance(value, type) or any(vars(each).get(name) is value for each in modules if each):
-        return f"{path[0].lstrip('_')}.{name}"
+    names = (".".join(path[: end + 1]) for end in range(len(path)))
+    spaces = [vars(sys.modules[each]) for each in names if sys.modules.get(each)]
+    if name is None and path[0] in ("numpy", "scipy"):  # such as `r_`, which holds no setting
+        name = next((key for each in spaces[:2] for key in each if each[key] is value), None)
+    if isinstance(name, str) and (
+        isinstance(value, type) or any(each.get(name) is value for each in spaces)
+    ):
+        return f"{path[0].lstrip('_')}.{name.rstrip('_')}"
     return None
 
 

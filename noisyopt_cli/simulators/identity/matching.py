@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 
 from noisyopt_cli.core.streams import digest
 from noisyopt_cli.simulators.identity.parts import FILE, NAMES, SOURCE, VERSION, Parts
-from noisyopt_cli.simulators.identity.source import THIS_PROCESS
 
 # JSON values:
 #   states    the parts as the first run found them, and as the latest runs left them
@@ -58,15 +57,15 @@ def match(now: Parts, known: Mapping[str, Record]) -> Match:
             "the answer is out of date: use another folder, or change `version`"
         )
         return Match(unnamed[0], new, [note])
-    for key in unnamed if version is not None and len(unnamed) == len(fitting) else ():
-        unsure = _differences(now, known[key])
-        if unsure == _unsure(unsure, [now, *known[key]["states"]]):
-            note = (
-                f"the calls logged without `version` now count as version {version}; "
-                f"change it if {_listed(unsure)} changed since"
-            )
-            return Match(key, new, [note] if unsure else [])
-    return Match(digest(now, version, used), new, _notes(now, version, known, latest, unnamed))
+    key = digest(now, version, used)
+    if known:
+        return Match(key, new, [_why_new(now, version, known, latest[0], unnamed)])
+    unsure = _unsure(now, [now]) if version is None else []
+    note = (
+        f"{_listed(unsure)} cannot be compared, so a later run will not use these calls unless it "
+        f'has `version="{key[:SHORT_KEY]}"`. Change that whenever the function gives other values'
+    )
+    return Match(key, new, [note] if unsure else [])
 
 
 def after_run(record: Record, before: Parts, after: Parts) -> Record:
@@ -108,27 +107,14 @@ def _with_outputs(found: Match, now: Parts) -> Match:
 
 
 def _unsure(names: Iterable[str], states: list[Parts]) -> list[str]:
-    """Those that cannot be compared between one process and the next."""
-    return [
-        name
-        for name in names
-        if any(part is None or part.startswith(THIS_PROCESS) for part in _values(name, states))
-    ]
+    """Those that cannot be compared."""
+    return [name for name in names if any(state.get(name, "") is None for state in states)]
 
 
-def _values(name: str, states: list[Parts]) -> list[str | None]:
-    return [state[name] for state in states if name in state]
-
-
-def _notes(
-    now: Parts, version: str | None, known: Mapping[str, Record], latest: list[str], fit: list[str]
-) -> list[str]:
-    unsure = _unsure(now, [now]) if version is None else []
-    cure = "Pass `version=1`, and change it whenever the function would give other values"
-    if not known:
-        note = f"{_listed(unsure)} cannot be compared, so a later run may not use these calls."
-        return [f"{note} {cure}"] if unsure else []
-    last = known[latest[0]]
+def _why_new(
+    now: Parts, version: str | None, known: Mapping[str, Record], latest: str, unnamed: list[str]
+) -> str:
+    last = known[latest]
     differences = _differences(now, last)
     unsure = _unsure(differences, [now, *last["states"]])
     changed = [name for name in differences if name not in unsure]
@@ -139,14 +125,15 @@ def _notes(
         causes += [f"{NAMES} changed"] if NAMES in changed else []
         causes = causes[1:] if last["version"] == version else causes
     else:
-        causes = [f"{_listed(changed)} changed"] if changed else []
+        causes = [] if version is None else ["`version` is new"]
+        causes += [f"{_listed(changed)} changed"] if changed else []
         causes += [f"{_listed(unsure)} cannot be compared"] if unsure else []
     note = f"{', and '.join(causes)}: the calls logged before stay in the store and are not used"
-    offered = [key for key in fit if key == latest[0] or known[key].get("released")]
+    offered = [key for key in unnamed if key == latest or known[key].get("released")]
     if offered:
         versions = " or ".join(f'`version="{key[:SHORT_KEY]}"`' for key in offered)
         note += f". If the function gives the same values as then, {versions} goes on with them"
-    return [note]
+    return note
 
 
 def _listed(names: list[str]) -> str:

@@ -5,6 +5,7 @@ Nothing of the user's is called or imported to do so.
 
 import ast
 import importlib.util
+import io
 import os
 import secrets
 import sys
@@ -15,8 +16,8 @@ from types import FunctionType, MethodType, ModuleType
 from typing import Any
 
 from noisyopt_cli.core.streams import digest
-from noisyopt_cli.simulators.identity import values
-from noisyopt_cli.simulators.identity.installed import is_installed, is_own, own_files, public_name
+from noisyopt_cli.simulators.identity import mentions, values
+from noisyopt_cli.simulators.identity.installed import is_own, own_files, public_name
 from noisyopt_cli.simulators.identity.references import (
     MISSING,
     attribute_of,
@@ -27,20 +28,28 @@ from noisyopt_cli.simulators.identity.references import (
     only_stores,
 )
 from noisyopt_cli.simulators.identity.source import canonical, nested, source_of
-from noisyopt_cli.simulators.identity.uses import Use, imports_in, uses_of
+from noisyopt_cli.simulators.identity.uses import (
+    Use,
+    hidden_in,
+    imports_in,
+    texts_in,
+    uses_of,
+    words_in,
+)
 from noisyopt_cli.simulators.sources import checksum_of
 
 Parts = dict[str, str | None]  # a digest for each name; None for what cannot be compared
 
-VERSION, NAMES = "version", "the variables' names"
+VERSION, NAMES = "version", "the set of variables"
 SOURCE, FILE = "the source of ", "the file "
-MOST_ITEMS = 50  # a larger container is one part, and its texts are not taken for files
+MOST_ITEMS = 50  # a larger container is one part
+MOST_TEXTS = 2000  # among the values; more are data, and are not looked up as files
 
 
 def describe(
     fun: Any, args: Sequence[Any], labels: Sequence[str], version: float | str | None = None
 ) -> Parts:
-    """The parts of `fun(x, *args)`. With `version`, the rest serve only to take up an older log."""
+    """The parts of `fun(x, *args)`. With `version`, the rest serve only to say what changed."""
     reader = _Reader()
     name = getattr(fun, "__name__", type(fun).__name__)
     if isinstance(fun, MethodType):
@@ -49,7 +58,7 @@ def describe(
     for index, value in enumerate(args):
         reader.add(f"args[{index}]", value)
     stated: Parts = {} if version is None else {VERSION: str(version)}
-    return reader.parts | reader.files() | {NAMES: digest(list(labels))} | stated
+    return reader.parts | reader.mentioned() | {NAMES: digest(list(labels))} | stated
 
 
 def fingerprint(*given: Any) -> str:
@@ -65,7 +74,8 @@ class _Reader:
         self._labels: dict[tuple[int, str], str] = {}
         self._seen: dict[tuple[int, int], tuple[str, Any]] = {}  # holds them, so no id is reused
         self._texts: set[str] = set()
-        self._scripts: set[Path] = set()
+        self._words: set[str] = set()  # the names in all of the code
+        self._scripts: list[Path] = []
 
     def label(self, owner: Any, name: str) -> str:
         """A name for a variable, which tells it from its namesakes in other modules or closures."""
@@ -74,24 +84,13 @@ class _Reader:
             self._labels[id(owner), name] = f"{name} ({count + 1})" if count else name
         return self._labels[id(owner), name]
 
-    def files(self) -> Parts:
-        """The files that texts and paths name, here or beside the code. An empty one is none."""
-        found: Parts = {}
-        for folder in [Path(), *sorted({script.parent for script in self._scripts})]:
-            for text in self._texts:
-                path = folder / text
-                if not os.path.isfile(path) or not os.access(path, os.R_OK):
-                    continue
-                path = path.resolve()
-                if (
-                    path.stat().st_size
-                    and path not in self._scripts
-                    and not is_installed(str(path))
-                ):
-                    checksum = checksum_of(path)
-                    if found.setdefault(FILE + text, checksum) != checksum:
-                        found[FILE + text] = digest(found[FILE + text], checksum)
-        return found
+    def mentioned(self) -> Parts:
+        """The environment variables and the files that its texts name."""
+        variables = mentions.variables(self._texts, self._words)
+        scripts = list(filter(os.path.isfile, self._scripts))
+        files = mentions.files({*self._texts, *variables.values()}, self._words, scripts)
+        found: Parts = {f"the environment's {name}": digest(v) for name, v in variables.items()}
+        return found | {FILE + name: checksum for name, checksum in files.items()}
 
     def follow(self, name: str, value: Any, use: Use) -> None:
         """Add only what is used: for `options.rate`, not the rest of `options`."""
@@ -125,7 +124,8 @@ class _Reader:
         if (plain := values.plain(value)) is not None:
             self.parts[name] = digest(plain)
             items = value if isinstance(value, list | tuple) else [value]
-            if len(items) <= MOST_ITEMS:
+            items = [getattr(value, "name", 0)] if isinstance(value, io.IOBase) else items
+            if len(items) + len(self._texts) <= MOST_TEXTS:
                 self._texts |= {str(each) for each in items if isinstance(each, str | Path)}
             return
         is_method = isinstance(value, MethodType)
@@ -150,13 +150,10 @@ class _Reader:
             self._add_all(name, held_by(value))
 
     def _add_all(self, name: str, held: Iterable[tuple[str, Any]]) -> None:
-        items, start, texts = list(held), len(self.parts), self._texts
-        if len(items) > MOST_ITEMS:
-            self._texts = set()
+        items, start = list(held), len(self.parts)
         for suffix, item in items:
             self.add(name + suffix, item)
         if len(items) > MOST_ITEMS:
-            self._texts = texts
             added = [self.parts.popitem() for _ in range(len(self.parts) - start)][::-1]
             inner = {key: part for key, part in added if part and key.startswith(name)}
             self.parts |= {key: part for key, part in added if part != "" and key not in inner}
@@ -167,15 +164,9 @@ class _Reader:
     ) -> None:
         code, space = function.__code__, function.__globals__
         source, uses = source_of(code), uses_of(code)
-        self.parts[SOURCE + name] = source.digest
-        self.parts |= {f"what {name} finds with {call}": None for call in uses.hidden}
-        for variable in uses.environment:
-            if variable in os.environ:
-                self.parts[f"the environment's {variable}"] = digest(os.environ[variable])
-                self._texts.add(os.environ[variable])
-        self._texts.update(uses.texts)
-        self._scripts.add(Path(code.co_filename).resolve())
-        words = {word for each in nested(code) for word in each.co_names}
+        self.parts[(SOURCE if source.tree else "the bytecode of ") + name] = source.digest
+        words = {word for each in nested(code) for word in each.co_names} | uses.quoted
+        self._note(name, Path(code.co_filename), words, uses.texts, uses.hidden)
         outside: dict[str, tuple[Any, Any]] = {
             word: (space, space[word])
             for word in words - uses.local - {"__file__"}
@@ -191,9 +182,8 @@ class _Reader:
                     )
                 continue
             dotted = importlib.util.resolve_name(dotted, space.get("__package__"))
-            if not self._import(dotted) and words.isdisjoint(
-                ("ImportError", "ModuleNotFoundError")
-            ):
+            is_optional = words & {"ImportError", "ModuleNotFoundError"} and "sys" not in words
+            if not self._import(dotted) and not is_optional:
                 self.parts[f"the module {dotted}"] = None
             if (loaded := loaded_as(dotted)) is not MISSING:
                 outside[word] = (code, loaded)
@@ -207,9 +197,18 @@ class _Reader:
                 owner, value = outside[use.name]
                 self.follow(self.label(owner, use.name), value, use)
         for word, value in defaults_of(function).items():
-            for use in uses.names if source.tree else [Use(word)]:
+            for use in uses.names if source.tree and "locals" not in words else [Use(word)]:
                 if use.name == word:
                     self.follow(self.label(function, word), value, use)
+
+    def _note(
+        self, name: str, script: Path, words: set[str], texts: list[str], hidden: set[str]
+    ) -> None:
+        self._words |= words
+        self._texts.update(texts)
+        if script.resolve() not in self._scripts:
+            self._scripts.append(script.resolve())
+        self.parts |= {f"what {name} finds with {call}": None for call in sorted(hidden)}
 
     def _import(self, dotted: str) -> bool:
         """A module that a function imports may not be loaded yet, so all of its text counts."""
@@ -222,10 +221,8 @@ class _Reader:
                 continue
             tree = ast.parse(path.read_bytes())
             self.parts[name] = digest(canonical(tree))
-            self._scripts.add(path.resolve())
             nodes = list(ast.walk(tree))
-            constants = (node.value for node in nodes if isinstance(node, ast.Constant))
-            self._texts |= {text for text in constants if isinstance(text, str)}
+            self._note(module, path, words_in(nodes), texts_in(nodes), hidden_in(nodes))
             package = module if path.stem == "__init__" else module.rpartition(".")[0]
             for inner, _ in imports_in(nodes):
                 self._import(importlib.util.resolve_name(inner, package))

@@ -3,7 +3,6 @@
 import ast
 import functools
 import linecache
-import secrets
 import sys
 import tokenize
 import warnings
@@ -16,12 +15,11 @@ from noisyopt_cli.core.streams import digest
 
 Definition = ast.FunctionDef | ast.AsyncFunctionDef | ast.Lambda
 
-THIS_PROCESS = "?"  # begins a digest that says nothing to another process
 IDLE_FIELDS = ("ctx", "kind", "type_comment", "returns")
 
 
 class Source(NamedTuple):
-    """`tree` is None if the text that the function was made from is not to be had."""
+    """Without the text of the function, `tree` is None and the digest is of this Python's code."""
 
     digest: str
     tree: Definition | None
@@ -34,7 +32,7 @@ def source_of(code: CodeType) -> Source:
         if tree := _definition(module, code):
             names = [each.arg for each in ast.walk(tree.args) if isinstance(each, ast.arg)]
             return Source(digest(names, canonical(tree.body)), tree)
-    return Source(THIS_PROCESS + secrets.token_hex(16), None)
+    return Source(digest(_compiled(code)), None)
 
 
 def canonical(node: Any) -> Any:
@@ -61,6 +59,14 @@ def nested(code: CodeType) -> Iterator[CodeType]:
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
             yield from nested(constant)
+
+
+def _compiled(part: Any) -> Any:
+    if isinstance(part, CodeType):
+        names = part.co_names, part.co_varnames, part.co_freevars
+        code = part.co_code + part.co_exceptiontable
+        return [code.hex(), names, [*map(_compiled, part.co_consts)]]
+    return sorted(map(ascii, part)) if isinstance(part, frozenset) else ascii(part)
 
 
 def _is_remark(node: Any) -> bool:

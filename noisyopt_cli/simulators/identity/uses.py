@@ -2,6 +2,7 @@
 
 import ast
 import functools
+import re
 from types import CodeType
 from typing import NamedTuple
 
@@ -9,8 +10,9 @@ from noisyopt_cli.simulators.identity.source import nested, source_of
 
 # As a statement, a call of one of these puts something in and takes nothing out.
 RECORDING = {"append", "appendleft", "extend", "add", "update", "put", "writerow", "writerows"}
-RUN_TIME_IMPORTS = {"import_module", "run_path", "run_module", "spec_from_file_location"}
-RUN_TIME_NAMES = {"globals", "exec", "__import__"}
+# These find code or values that the source does not name.
+HIDDEN = {"import_module", "run_path", "run_module", "spec_from_file_location", "__subclasses__"}
+HIDDEN_BUILT_IN = {"globals", "exec", "__import__"}
 
 
 class Use(NamedTuple):
@@ -28,8 +30,8 @@ class Uses(NamedTuple):
     local: set[str]
     imports: list[tuple[str, str]]  # a module with its leading dots, and the name it is bound to
     texts: list[str]  # any of which may name a file
-    environment: list[str]
-    hidden: list[str]  # the calls by which it finds code that its source does not name
+    quoted: set[str]  # the variables that a query of pandas names, as in "load > @limit"
+    hidden: set[str]
 
 
 @functools.cache
@@ -41,8 +43,8 @@ def uses_of(code: CodeType) -> Uses:
         words = sorted({name for each in nested(code) for name in each.co_names})
         names = [Use(name) for name in (*words, *code.co_freevars, *code.co_varnames[:1])]
         texts = [text for each in nested(code) for text in each.co_consts if isinstance(text, str)]
-        variables = texts if {"environ", "getenv"}.intersection(words) else []
-        return Uses(names, local, [(word, "") for word in words], texts, variables, [])
+        hidden = (HIDDEN | HIDDEN_BUILT_IN | {"eval"}).intersection(words)
+        return Uses(names, local, [(word, "") for word in words], texts, set(), hidden)
     body = tree.body if isinstance(tree.body, list) else [tree.body]
     nodes = [node for statement in body for node in ast.walk(statement)]
     parents = {child: node for node in nodes for child in ast.iter_child_nodes(node)}
@@ -50,19 +52,34 @@ def uses_of(code: CodeType) -> Uses:
     for node in nodes:
         if isinstance(node, ast.comprehension):  # Python 3.12 lists its variables as local
             local -= {each.id for each in ast.walk(node.target) if isinstance(each, ast.Name)}
-    texts = [
-        node.value
-        for node in nodes
-        if isinstance(node, ast.Constant)
-        and isinstance(node.value, str)
-        and not isinstance(parents.get(node), ast.Expr)
-    ]
-    words = [getattr(node, "attr", None) or getattr(node, "id", "") for node in nodes]
-    hidden = RUN_TIME_IMPORTS.intersection(words) | RUN_TIME_NAMES & {use.name for use in names}
-    if any(_is_bare_eval(node) for node in nodes):
-        hidden.add("eval")
-    variables = texts if {"environ", "getenv"}.intersection(words) else []
-    return Uses(list(dict.fromkeys(names)), local, imports_in(nodes), texts, variables, [*hidden])
+    texts = texts_in(nodes)
+    queries = texts if words_in(nodes) & {"query", "eval"} else []
+    quoted = {name for text in queries for name in re.findall(r"@(\w+)", text)}
+    names += map(Use, sorted(quoted))
+    return Uses([*dict.fromkeys(names)], local, imports_in(nodes), texts, quoted, hidden_in(nodes))
+
+
+def words_in(nodes: list[ast.AST]) -> set[str]:
+    """The names and attributes."""
+    return {getattr(node, "attr", None) or getattr(node, "id", "") for node in nodes}
+
+
+def texts_in(nodes: list[ast.AST]) -> list[str]:
+    """The strings, but for docstrings."""
+    remarks = {node.value for node in nodes if isinstance(node, ast.Expr)}
+    constants = (node for node in nodes if isinstance(node, ast.Constant) and node not in remarks)
+    return [node.value for node in constants if isinstance(node.value, str)]
+
+
+def hidden_in(nodes: list[ast.AST]) -> set[str]:
+    """The means by which these nodes find code that they do not name."""
+    found = HIDDEN & words_in(nodes) | HIDDEN_BUILT_IN & {getattr(n, "id", "") for n in nodes}
+    for node in nodes:
+        if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "eval":
+            found.update(() if node.args[1:] else ["eval"])
+        elif isinstance(node, ast.Subscript) and getattr(node.value, "attr", "") == "modules":
+            found.update(["sys.modules"] * (ast.unparse(node.value) == "sys.modules"))
+    return found
 
 
 def imports_in(nodes: list[ast.AST]) -> list[tuple[str, str]]:
@@ -80,12 +97,6 @@ def imports_in(nodes: list[ast.AST]) -> list[tuple[str, str]]:
             start = "." * node.level + (f"{node.module}." if node.module else "")
             found += [(start + alias.name, alias.asname or alias.name) for alias in node.names]
     return found
-
-
-def _is_bare_eval(node: ast.AST) -> bool:
-    return (
-        isinstance(node, ast.Call) and getattr(node.func, "id", "") == "eval" and not node.args[1:]
-    )
 
 
 def _use(name: ast.Name, parents: dict[ast.AST, ast.AST]) -> Use:

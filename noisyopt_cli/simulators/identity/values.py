@@ -31,7 +31,14 @@ TOOLS = (
 )
 SCALARS = {type(None), bool, int, float, complex, str, bytes}
 FIELD_TABLES = ("__dataclass_fields__", "__pydantic_fields__", "__attrs_attrs__")
-BOOKKEEPING = re.compile(r"_abc_impl|_is_\w*protocol|_[a-z]\w*[a-z]_|__\w+__")
+BOOKKEEPING = re.compile(r"_abc_impl|_is_\w*protocol|__\w+__")
+ENUM_BOOKKEEPING = re.compile(r"_\w+_")
+# What defines SciPy's interpolants, whose inner attributes change with each release.
+INTERPOLANTS = {
+    "PPoly": ("x", "c", "extrapolate", "axis"),
+    "BSpline": ("t", "c", "k", "extrapolate", "axis"),
+    "RegularGridInterpolator": ("grid", "values", "method", "bounds_error", "fill_value"),
+}
 
 
 def plain(value: Any) -> Any:
@@ -87,7 +94,7 @@ def contents(value: Any) -> Iterator[tuple[str, Any]]:
         yield ".default_factory", getattr(value, "default_factory", None)
         yield from _attributes(value) if is_own_object(value) else ()
     elif isinstance(value, list | tuple | set | frozenset):
-        items = value if isinstance(value, list | tuple) else sorted(value, key=repr)
+        items = value if isinstance(value, list | tuple) else sorted(value, key=_without_address)
         yield from ((f"[{index}]", item) for index, item in enumerate(items))
         yield from _attributes(value)
     elif type(value) is np.ndarray:
@@ -95,11 +102,10 @@ def contents(value: Any) -> Iterator[tuple[str, Any]]:
     elif package == "pandas" and hasattr(value, "columns"):
         yield ".columns", value.columns.tolist()
         yield ".index", value.index.tolist()
-        yield from (
-            (f".iloc[:, {at}]", item.tolist()) for at, (_, item) in enumerate(value.items())
-        )
+        yield ".attrs", value.attrs
+        yield from ((f".iloc[:, {at}]", _cells(each)) for at, (_, each) in enumerate(value.items()))
     elif package == "pandas" and hasattr(value, "tolist"):
-        yield ".values", value.tolist()
+        yield ".values", _cells(value)
         yield ".index", value.index.tolist() if hasattr(value, "index") else None
     elif package == "torch" and hasattr(value, "detach"):
         yield ".data", value.detach().cpu().numpy()
@@ -108,6 +114,8 @@ def contents(value: Any) -> Iterator[tuple[str, Any]]:
         yield ".data", [table.shape, table.row.tolist(), table.col.tolist(), table.data]
     elif package == "scipy" and (name := _distribution(value)):
         yield from {".dist": name, ".args": value.args, ".kwds": value.kwds}.items()
+    elif package == "scipy" and (bases := INTERPOLANTS.keys() & _base_names(value)):
+        yield from ((f".{name}", getattr(value, name)) for name in INTERPOLANTS[bases.pop()])
     elif all(is_own(kind) or kind is object for kind in type(value).__mro__):
         yield from _attributes(value)
     else:
@@ -120,6 +128,7 @@ def members(kind: type) -> Iterator[tuple[str, Any]]:
     for name, member in sorted(vars(kind).items()):
         if name in FIELD_TABLES:
             fields = member if isinstance(member, dict) else {each.name: each for each in member}
+            yield ".fields", list(fields)
             for key, field in fields.items():
                 given = (getattr(field, each, None) for each in ("default", "default_factory"))
                 yield f".{key} (default)", [each for each in given if not _is_missing(each)]
@@ -133,18 +142,36 @@ def members(kind: type) -> Iterator[tuple[str, Any]]:
         yield ".__members__", {name: each.value for name, each in kind.__members__.items()}
 
 
+def _base_names(value: Any) -> set[str]:
+    return {kind.__name__ for kind in type(value).__mro__}
+
+
+def _cells(column: Any) -> list[Any]:
+    """With None for each gap, which versions of pandas mark in different ways."""
+    gaps = sys.modules["pandas"].isna(column.to_numpy())
+    cells = [None if gap else cell for cell, gap in zip(column.tolist(), gaps, strict=True)]
+    return [*cells, *getattr(column.dtype, "categories", ())]
+
+
+def _without_address(item: Any) -> str:
+    return re.sub("0x[0-9a-f]+", "", repr((item, vars(item) if hasattr(item, "__dict__") else 0)))
+
+
 def _is_missing(default: Any) -> bool:
     return type(default).__name__ in ("_MISSING_TYPE", "sentinel", "PydanticUndefinedType")
 
 
 def _is_written(kind: type, name: str, member: Any) -> bool:
-    if isinstance(member, MemberDescriptorType | GetSetDescriptorType | kind):
-        return isinstance(member, kind) and not issubclass(kind, enum.Enum)
+    if kind in type(member).__mro__:
+        return not issubclass(kind, enum.Enum)
+    if isinstance(member, MemberDescriptorType | GetSetDescriptorType):
+        return False
     if type(member).__name__ == "_tuplegetter" or name.startswith("__annotate"):
         return False
     code = getattr(getattr(member, "__wrapped__", member), "__code__", None)
     if name == "__call__" or not name.startswith("_") or code is None:
-        return name == "__call__" or not BOOKKEEPING.fullmatch(name)
+        pattern = ENUM_BOOKKEEPING if issubclass(kind, enum.Enum) else BOOKKEEPING
+        return name == "__call__" or not pattern.fullmatch(name)
     # Dataclasses and the like add methods, which differ between versions of Python.
     is_generated = code.co_filename.startswith("<") and kind.__name__ not in code.co_qualname
     return not is_generated and is_own(getattr(member, "__wrapped__", member))
@@ -178,7 +205,7 @@ def _pickled(value: Any) -> Iterator[tuple[str, Any]]:
     _, arguments, state, items, pairs = (*reduced, None, None, None)[:5]
     yield ".args", [each for each in arguments or () if each is not type(value)]
     if isinstance(state, dict):
-        yield from ((f".{key}", state[key]) for key in sorted(state, key=str))
+        yield from ((f".{key}", state[key]) for key in sorted(state.keys() - {"__doc__"}, key=str))
     else:
         yield ".state", state
     yield ".items()", [*(items or ()), *(pairs or ())]

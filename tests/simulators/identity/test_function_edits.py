@@ -121,6 +121,11 @@ EDITS = {
     "installed function": "g = [0, np.sin, np.cos][@@]\nf = lambda x: g(x)",
     "family": "d = [0, scipy.stats.norm, scipy.stats.expon][@@]\nf = lambda x: d.mean()",
     "environment": "os.environ['EDITED'] = '@@'\nf = lambda x: os.getenv('EDITED')",
+    "environment by name": "N = 'EDITED'\nos.environ[N] = '@@'\nf = lambda x: os.environ[N]",
+    "query": "T, d = @@, pd.DataFrame({'a': [1, 2]})\nf = lambda x: len(d.query('a <= @T'))",
+    "locals": "def f(x, t=@@): return locals()['t']",
+    "protocol": "class P(typing.Protocol): t = @@\nclass A(P): pass\nf = lambda x: A().t",
+    "text in memory": "import io\ns = io.StringIO('@@')\nf = lambda x: s.getvalue()",
     "file": "pathlib.Path('t.txt').write_text('@@')\nf = lambda x: np.loadtxt('t.txt')",
 }
 VALUES = [
@@ -143,6 +148,10 @@ VALUES = [
     "np.array(['a', @@], dtype=object)",
     "np.ma.masked_equal([1, 2], @@)",
     "np.poly1d([@@])",
+    "pd.Series(pd.Categorical(['a'], categories=['a', 'b@@']))",
+    "scipy.interpolate.RegularGridInterpolator([[0, 1]], [0, @@])",
+    "scipy.interpolate.make_interp_spline([0, 1], [0, @@], k=1)",
+    "scipy.stats.multivariate_normal([0, @@])",
     "scipy.sparse.eye(2, format='csr') * @@",
     "scipy.stats.norm(scale=@@)",
     "scipy.interpolate.CubicSpline([0, 1], [0, @@])",
@@ -242,6 +251,27 @@ def test_own_modules_count_wherever_they_are_imported(folder, text):
     assert folder.run(fun) not in keys
 
 
+@pytest.mark.parametrize(
+    ("text", "name"),
+    [
+        ("(pathlib.Path(__file__).parent / 'data' / 't.txt').read_text()", "data/t.txt"),
+        ("[each.read_text() for each in pathlib.Path('data').glob('*.txt')]", "data/t.txt"),
+        ("os.listdir('data')", "data/t.txt"),
+        ("f'./solver --deck data/t.txt --load {x}'", "data/t.txt"),
+        ("['sh', 'outer.sh']", "inner.sh"),
+    ],
+)
+def test_files_count_however_their_names_are_put_together(folder, text, name):
+    (folder.path / "data").mkdir()
+    (folder.path / "outer.sh").write_text("sh inner.sh")
+    keys = []
+    for content in "121":
+        (folder.path / name).write_text(content)
+        (folder.path / "data/unnamed.csv").write_text("1" if "listdir" in text else str(keys))
+        keys.append(folder.script(f"f = lambda x: {text}"))
+    assert keys[0] == keys[2] != keys[1]
+
+
 def test_a_file_edited_after_it_was_loaded_does_not_lend_its_text(folder):
     old = folder.load("def f(x): return 'loaded'").f
     new = folder.load("def f(x): return 'edited'").f
@@ -274,20 +304,20 @@ print(fingerprint(f))
     assert done.stdout.strip() == "3762c28371fae0a6a6b0f5313c6a41d7"
 
 
-def test_a_function_without_source_is_known_only_to_its_process(folder):
+def test_a_function_without_source_is_known_by_its_bytecode(folder):
     keys = []
-    for level in (81, 82, 81):
-        exec(f"f = lambda x: {level}", space := {})
+    for level in (81, 81, 82):
+        exec(f"f = lambda x: {level} + (x in {{'a', 'b'}})", space := {})
         keys.append(folder.run(space["f"]))
-        if len(keys) < 3:
-            assert "the source of fun cannot be compared" in folder.notes[0]
-    assert keys[0] == keys[2] != keys[1]
+    assert keys[0] == keys[1] != keys[2]
+    assert "the bytecode of fun changed" in folder.notes[0]
 
 
 @pytest.mark.parametrize(
     ("text", "name"),
     [
         ("db = sqlite3.connect(':memory:')\nf = lambda x: db.total_changes", "db"),
+        ("f = lambda x: sys.modules['script']", "sys.modules"),
         ("T = 1\nf = lambda x: globals()['T']", "globals"),
         ("def f(x):\n if x > 1: import nowhere_yet", "the module nowhere_yet"),
     ],
@@ -296,17 +326,18 @@ def test_what_cannot_be_compared_is_named_and_version_cures_it(folder, text, nam
     first = folder.script(text)
     assert f"{name} cannot be compared" in folder.notes[0]
     assert "version" in folder.notes[0]
-    second = folder.script(text)
-    assert first != second == folder.script(text, version=1) == folder.script(text, version=1)
+    word = folder.notes[0].split('"')[1]
+    assert folder.script(text) != first
+    assert first == folder.script(text, version=word) == folder.script(text, version=word)
     assert folder.notes == []
 
 
 def test_version_alone_decides(folder):
     one, two = "f = lambda x: 1", "f = lambda x: 2"
-    first = folder.script(one)
-    assert folder.script(one, version=1) == folder.script(two, version="1") == first
+    unnamed, first = folder.script(one), folder.script(one, version=1)
+    assert unnamed != first == folder.script(two, version="1")
     assert folder.script(two, version=2) != first
-    assert folder.script(one) != first
+    assert folder.script(one) == unnamed
     assert folder.script(two, version=1) == first
     assert folder.run(lambda x: 1, version=1, labels=["y"]) != first
 
