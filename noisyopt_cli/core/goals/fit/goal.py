@@ -23,6 +23,14 @@ FRESH_SHARE = 1 / 12  # of the budget; the intervals draw on the search's calls 
 FEWEST_FRESH = 4
 
 
+class FitResult(OptimizeResult):  # type: ignore[misc]
+    """A result's `fit`, which prints on one line."""
+
+    def __repr__(self) -> str:
+        ends = [f"{name} {low:.4g} to {high:.4g}" for name, (low, high) in self.intervals.items()]
+        return f"intervals of {', '.join(ends)}; a table of {len(self.table)} rows"
+
+
 @dataclass(frozen=True, eq=False)
 class Fit(Goal):
     """A call's value is its own sum of squares, which only shows progress: it holds the noise."""
@@ -105,7 +113,7 @@ class Fit(Goal):
     def in_python(self, fields: Mapping[str, Any]) -> dict[str, Any]:
         import pandas as pd
 
-        fit = OptimizeResult(fields["fit"])
+        fit = FitResult(fields["fit"])
         fit.intervals = {
             name: tuple(
                 fill if end is None else end

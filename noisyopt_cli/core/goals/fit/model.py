@@ -17,6 +17,8 @@ NOISE_REACH = 8.0  # the window holds the sites whose outputs differ by at most 
 WILD = 10.0  # times the usual change of the outputs: such a site would swamp the others
 MOST_COMPONENTS = 48
 NOISE_CALLS = 30  # the nearest, whose noise stands for that at the centre
+FEWEST_REPEATS = 6
+REPEAT_SLACK = 3.0  # the noise is at most so many times what repeated calls show
 
 
 class Calls(NamedTuple):
@@ -85,7 +87,8 @@ class Model:
         self.roots = np.sqrt(target.weights(learnt.noises))
         misses = calls.means[:, : self._width] * self.roots
         noise = float(self.roots**2 @ learnt.noises[target.owners])
-        self.window = _window(calls.sites - centre, misses, learnt, noise, discrete)
+        self.size = float(self.roots**2 @ target.sizes[target.owners] ** 2)  # of the observations
+        self.window = _window(calls.sites - centre, misses, learnt, noise, self.size, discrete)
         counts, misses = calls.counts[self.window], misses[self.window]
         level = counts @ misses / counts.sum()
         spread = (misses - level) * np.sqrt(counts)[:, None]
@@ -117,7 +120,11 @@ class Model:
         slopes = self.process.slopes(self._centre)[: self.rank]
         shape, owners = slopes.T @ slopes, self._target.owners
         variances = (self.noise_samples()[:NOISE_CALLS] ** 2).mean(axis=0)
-        noises = np.bincount(owners, variances) / np.bincount(owners)
+        totals = np.bincount(owners, variances)
+        # What the model cannot resolve looks like noise too, but not to repeated calls.
+        if len(repeats := self._repeats()):
+            totals = np.minimum(totals, REPEAT_SLACK * np.bincount(owners, repeats.mean(axis=0)))
+        noises = totals / np.bincount(owners)
         return Learnt(self._learnt.terms, shape / (shape.trace() + TINY), noises)
 
     @property
@@ -151,24 +158,41 @@ class Model:
         repeated = self._deviations[:, :width] * np.sqrt(counts / np.maximum(counts - 1, 1))
         return np.where(counts > 1, repeated, alone[places])[np.argsort(places, kind="stable")]
 
+    def _repeats(self) -> Array:
+        """Estimates of each output's variance, from the nearest calls that share their points."""
+        calls = self._calls
+        rows = np.flatnonzero(calls.counts[calls.owners] > 1)
+        distances = ((calls.sites[calls.owners[rows]] - self._centre) @ self.process.root) ** 2
+        count = max(FEWEST_REPEATS, int(np.isin(rows, self._rows).sum()))
+        rows = rows[np.argsort(distances.sum(axis=1), kind="stable")[:count]]
+        counts = calls.counts[calls.owners[rows], None]
+        deviations = (calls.outputs[rows] - calls.means[calls.owners[rows]])[:, : self._width]
+        return np.asarray(deviations**2 * counts / (counts - 1))
+
     def _components(self, outputs: Array) -> Array:
         weighted = outputs[:, : self._width] * self.roots
         return np.hstack([weighted @ self._axes.T, outputs[:, self._width :]])
 
 
+def noise_reach(noise: float, misfit: float) -> float:
+    """The change of the outputs over a window. Errors in slopes count more if misses are large."""
+    return float(NOISE_REACH * noise**0.25 * max(noise, misfit) ** 0.25)
+
+
 def _window(
-    moves: Array, misses: Array, learnt: Learnt, noise: float, discrete: BoolArray
+    moves: Array, misses: Array, learnt: Learnt, noise: float, size: float, discrete: BoolArray
 ) -> IntArray:
     """The sites to model, nearest first. Without noise they close in as the search does."""
     distances = ((moves @ metric_of(learnt.terms, learnt.shape)) * moves).sum(axis=1)
     order = np.argsort(distances, kind="stable")
     changes = ((misses - misses[order[0]]) ** 2).sum(axis=1)
     misfit = float(misses[order[0]] @ misses[order[0]])
-    # Errors in the slopes count in proportion to the misses, so large misses need a wider window.
-    reach = NOISE_REACH**2 * np.sqrt(noise) * np.sqrt(max(noise, misfit))
+    reach = noise_reach(noise, misfit) ** 2
     fewest = FEWEST_SITES[0] * moves.shape[1] + FEWEST_SITES[1]
-    is_in = np.arange(len(order)) < min(max(fewest, int((changes <= reach).sum())), MOST_SITES)
-    usual = max(float(np.median(changes[order[is_in][1:]])), misfit, reach)
+    is_like = changes[order] <= reach
+    is_in = is_like | (np.arange(len(order)) < max(fewest, is_like.sum()))
+    is_in &= is_in.cumsum() <= MOST_SITES
+    usual = max(float(np.median(changes[order[is_in][1:]])), misfit, reach, size)
     is_in &= changes[order] <= WILD**2 * usual
     for axis in np.flatnonzero(discrete):  # its slope needs other values, however far
         for is_beside in (moves[order, axis] < 0, moves[order, axis] > 0):

@@ -39,17 +39,18 @@ class Observed:
         return float(self.values[self.values > 0].min()) / 2
 
     def scaled(self, values: Array) -> Array:
-        """On the scale of the fit. The logarithm goes on as its tangent, so a count may be 0."""
+        """On the scale of the fit. Below a floor the logarithm is mirrored, so a count may be 0."""
         if not self.is_log:
             return values
-        return np.log(np.maximum(values, self._floor)) + np.minimum(values / self._floor - 1, 0)
+        excess = values / self._floor - 1
+        return np.asarray(np.log(self._floor) + np.sign(excess) * np.log1p(np.abs(excess)))
 
     def unscaled(self, values: Array) -> Array:
         """Undo `scaled`."""
         if not self.is_log:
             return values
-        below = np.minimum(values - np.log(self._floor), 0)
-        return np.asarray(np.exp(values - below) * (1 + below))
+        above = values - np.log(self._floor)
+        return np.asarray(self._floor * (1 + np.sign(above) * np.expm1(np.abs(above))))
 
     @property
     def variances(self) -> Array:

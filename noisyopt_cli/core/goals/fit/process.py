@@ -128,6 +128,8 @@ def metric_of(terms: Array, shape: Array) -> Array:
 
 def learn_terms(sites: Sites, terms: Array, shape: Array, evaluations: int) -> Array:
     """Move the logarithms of the metric's terms towards their most probable values."""
+    unit = 4.0 * sites.means.shape[1]  # about the cost's curvature, so that the first step fits
+    seen: list[tuple[float, Array]] = []
 
     def cost(logs: Array) -> tuple[float, Array]:
         process = Process(sites, metric_of(logs, shape))
@@ -135,8 +137,10 @@ def learn_terms(sites: Sites, terms: Array, shape: Array, evaluations: int) -> A
         slopes = np.exp(logs) * np.append(by_entry.diagonal(), np.vdot(by_entry, shape))
         level, spreads = logs.mean() / LEVEL_DEVIATION, (logs - logs.mean()) / TERM_DEVIATION
         slopes += spreads / TERM_DEVIATION + level / LEVEL_DEVIATION / len(logs)
-        return process.cost + (level**2 + spreads @ spreads) / 2, slopes
+        seen.append(((process.cost + (level**2 + spreads @ spreads) / 2) / unit, logs.copy()))
+        return seen[-1][0], slopes / unit
 
-    options = {"maxfun": evaluations, "maxls": 3, "ftol": 0, "gtol": 0.5}
+    options = {"maxfun": evaluations, "maxls": 3, "ftol": 0, "gtol": 0.5 / unit}
     bounds = [(max(each - 3, TERM_RANGE[0]), min(each + 3, TERM_RANGE[1])) for each in terms]
-    return np.asarray(minimize(cost, terms, jac=True, bounds=bounds, options=options).x)
+    minimize(cost, terms, jac=True, bounds=bounds, options=options)
+    return min(seen, key=lambda each: each[0])[1]  # a line search that is cut short returns none

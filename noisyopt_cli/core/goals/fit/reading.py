@@ -164,7 +164,8 @@ def _columns(
         at for at, cell in enumerate(table.header) if is_time(cell) and at != places["values"]
     ]
     numbers = read_columns(table, list(places.values()), clocks)
-    places = {"time": at for at in clocks[::-1] if at in numbers} | places
+    if clocks := [at for at in clocks if at in numbers]:
+        places.setdefault("time", clocks[0])
     arrays = {key: numbers[at] for key, at in places.items()}
     if len(table.header) == 1 and table.delimiter and len(table.rows) > 1:
         # In a file of one column a gap is a blank line, unless every other line is blank.

@@ -19,6 +19,7 @@ COLUMNS = ("metric", "time", "observed", "fitted", "residual", "low", "high", "w
 INVOLVED = 0.1  # of its span: a variable that moves this much along a free direction is free
 CLOSE_CORRELATION = 0.98
 WIDE = 0.25  # of its span, for the interval of a variable that is only known with another
+CLEAR_STEP, OWN_SHARE = 4.0, 0.05  # in noises, and of the change of the outputs
 NUDGE = 1e-6
 
 
@@ -43,7 +44,7 @@ def summarise(target: Target, space: Space, found: Found) -> Conclusion:
         model = Model(target, calls, point, learnt, space.domain.discrete, 0)
         moving = ~space.domain.unordered
         errors = errors_at(model, target, point, moving, reach)
-        if (pinned := _pinned(space, point * spans, errors, spans)).any():
+        if (pinned := _pinned(space, model, point, errors, spans)).any():
             errors = errors_at(model, target, point, moving & ~pinned, reach)
         samples = model.noise_samples()[:NOISE_CALLS]
         band = np.sqrt((samples**2).mean(axis=0)) * stdtrit(len(samples) - 1, (1 + CONFIDENCE) / 2)
@@ -61,16 +62,23 @@ def summarise(target: Target, space: Space, found: Found) -> Conclusion:
     return Conclusion(fields, [*remarks, *_remarks(fit)] if found.x is not None else [])
 
 
-def _pinned(space: Space, point: Array, errors: Errors, spans: Array) -> BoolArray:
-    """The discrete variables whose intervals hold one value alone."""
+def _pinned(space: Space, model: Model, point: Array, errors: Errors, spans: Array) -> BoolArray:
+    """The discrete variables whose intervals hold one value alone.
+
+    Their slopes stay in doubt however small the noise, so one is also pinned if a step changes the
+    outputs clearly, in a way that no other variable can undo.
+    """
+    x, domain = point * spans, space.domain
+    gaps = np.abs([domain.shift(x, np.full(len(x), side)) - x for side in (-1, 1)])
+    gaps = np.where(gaps > 0, gaps, np.inf).min(axis=0) / spans
     reach = errors.quantile * np.sqrt(errors.covariance.diagonal()) + np.abs(errors.shift)
-    reach = (reach + np.abs(errors.free).sum(axis=1)) * spans
-    gaps = np.abs(
-        [space.domain.shift(point, np.full(len(point), side)) - point for side in (-1, 1)]
-    )
-    return np.asarray(
-        space.domain.discrete & (reach < np.where(gaps > 0, gaps, np.inf).min(axis=0))
-    )
+    is_pinned = domain.discrete & (reach + np.abs(errors.free).sum(axis=1) < gaps)
+    slopes, noise = model.jacobian(point), model.noise + model.misfit(point[None])[0]
+    for axis in np.flatnonzero(domain.discrete & ~is_pinned):
+        step, others = slopes[:, axis] * gaps[axis], np.delete(slopes, axis, axis=1)
+        own = np.linalg.norm(step - others @ np.linalg.lstsq(others, step, rcond=None)[0])
+        is_pinned[axis] = own > max(CLEAR_STEP * noise**0.5, OWN_SHARE * np.linalg.norm(step))
+    return is_pinned
 
 
 def _variables(
@@ -150,15 +158,16 @@ def _misfit(misses: Array) -> Estimate:
 
 
 def _remarks(fit: dict[str, Any]) -> list[str]:
-    remarks = [
-        f"the observations cannot tell {', '.join(names[:-1])} and {names[-1]} apart"
-        if len(names) > 1
-        else f"the observations do not determine {names[0]}"
-        for names in fit["undetermined"]
-    ]
+    def listed(names: list[str], word: str) -> str:
+        return f" {word} ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+    groups = [names for names in fit["undetermined"] if len(names) > 1]
+    remarks = [f"the observations cannot tell {listed(names, 'and')} apart" for names in groups]
+    if alone := [names[0] for names in fit["undetermined"] if len(names) == 1]:
+        remarks.append(f"the observations do not determine {listed(alone, 'or')}")
     if fit["misses_beyond_noise"]:
         remarks.append(
-            "even the best fit misses the observations by more than noise explains: the model may "
-            "be wrong, or they have errors of their own, which the intervals then allow for"
+            "even the best fit found misses the observations by more than noise explains: the "
+            "model may be wrong, or they have errors of their own, which the intervals allow for"
         )
     return remarks

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from noisyopt_cli.core.goals.fit.model import Model
+from noisyopt_cli.core.goals.fit.model import Model, noise_reach
 from noisyopt_cli.core.goals.fit.process import TINY
-from noisyopt_cli.numerics.arrays import Array
+from noisyopt_cli.numerics.arrays import Array, BoolArray
 
-CANDIDATES = 160
+CANDIDATES = 180
+USED_REACH = 0.8  # of a window's, which moves and changes with the estimate of the noise
 MOST_OUTPUTS = 12  # the components whose errors matter most
 
 
@@ -21,13 +22,26 @@ def _whitener(model: Model, x: Array) -> Array:
 def candidates(
     model: Model, x: Array, nearest: float, farthest: float, rng: np.random.Generator
 ) -> Array:
-    """Points round `x`, at distances in the metric. Half lean to where the outputs change least."""
-    root, draws = model.process.root, rng.normal(size=(2, CANDIDATES // 2, len(x)))
-    moves = np.vstack([draws[0] @ np.linalg.inv(root), draws[1] @ _whitener(model, x).T])
+    """Points round `x`, at distances in the metric or where the outputs change by some noises."""
+    root, draws = model.process.root, rng.normal(size=(3, CANDIDATES // 3, len(x)))
+    leaning = draws[1:] @ _whitener(model, x).T / len(x) ** 0.5  # to where outputs change least
+    moves = np.vstack([draws[0] @ np.linalg.inv(root), leaning[0]])
     moves /= np.linalg.norm(moves @ root, axis=1, keepdims=True)
-    moves *= farthest * (nearest / farthest) ** rng.random((CANDIDATES, 1)) ** 2
+    moves *= farthest * (nearest / farthest) ** rng.random((len(moves), 1)) ** 2
+    reach = noise_reach(model.noise, float(model.misfit(x[None])[0]))
+    moves = np.vstack(
+        [moves, leaning[1] * reach * rng.uniform(0.1, USED_REACH, (len(draws[0]), 1))]
+    )
     # The metric may have no length at all along a variable that the outputs are linear in.
     return np.asarray(x + moves / np.maximum(np.abs(moves) / np.maximum(np.abs(x), 0.5), 1))
+
+
+def is_in_reach(model: Model, x: Array, points: Array) -> BoolArray:
+    """Whether each point's outputs should be so like those at `x` that later windows hold it."""
+    means, rank = model.process.mean(np.vstack([x, points])), model.rank
+    changes = ((means[1:] - means[0]) ** 2 + model.process.variance(points))[:, :rank].sum(axis=1)
+    reach = noise_reach(model.noise, float(model.misfit(x[None])[0]))
+    return np.asarray(changes <= (USED_REACH * reach) ** 2)
 
 
 def most_telling(model: Model, x: Array, points: Array, running: Array, count: int) -> Array:

@@ -14,7 +14,7 @@ from noisyopt_cli.core.planner import History, Planner
 from noisyopt_cli.core.requests import Request
 from noisyopt_cli.core.solver import Task
 from noisyopt_cli.numerics.arrays import Array
-from noisyopt_cli.solvers.auto.fit.design import candidates, most_telling
+from noisyopt_cli.solvers.auto.fit.design import candidates, is_in_reach, most_telling
 from noisyopt_cli.solvers.auto.fit.scaled import Scaled, is_safe
 from noisyopt_cli.solvers.auto.fit.step import Descent
 
@@ -27,7 +27,7 @@ SETTLED = 0.01  # of the misfit: a descent that expects to gain less has found i
 BEYOND_NOISE = 4.0  # a misfit of so many times one call's noise may not be the least
 RESTART_SHARE = 0.65  # of the budget, after which the best basin gets the rest
 SAME_BASIN, MOST_RETURNS = 0.05, 2  # a distance, and the restarts that may end in a known basin
-CONVERGED = 1e-11  # of the misfit, or of the observations' size
+CONVERGED = 1e-10  # of the misfit, or of the observations' size
 ANSWER_FITS = 4
 
 
@@ -85,9 +85,9 @@ class FitPlanner(Planner):
         misfit, noise = float(model.misfit(x[None])[0]), model.noise
         self._announce(state, calls, model, centre)
         is_free = descent.length(x - centre) < 0.9 * radius or radius < 1e-9
-        is_calm = gain <= noise or (is_free and gain <= SETTLED * misfit)
+        exact = CONVERGED**2 * model.size
+        is_calm = gain <= noise + exact or (is_free and gain <= SETTLED * misfit)
         state.calm = state.calm + 1 if is_calm else 0
-        exact = CONVERGED**2 * float(model.roots**2 @ self._target.sizes[self._target.owners] ** 2)
         if self._restarts(state, calls, misfit > BEYOND_NOISE * noise + exact / CONVERGED):
             count = max(idle, task.dim + 1) if state.centre < 0 else 0
             points = space.box.sample(count, rng) / space.spans if count else None
@@ -102,13 +102,19 @@ class FitPlanner(Planner):
         if not state.is_telling:
             count = max(task.dim + 1, int(GROWTH * len(history.values)))
         count = min(max(count, int(LEAST_GROWTH * tried), idle), task.remaining)
-        first = np.array([x] if (calls.counts > 1).any() else [x, centre])
+        # One repeat tells noise from structure; it is renewed wherever the search comes to rest.
+        repeated = calls.counts[model.window if noise and not state.is_telling else slice(None)] > 1
+        first = np.array([x] if repeated.any() else [x, centre])
         window = np.linalg.norm((model.process.sites.points - x) @ model.process.root, axis=1)
         step = float(np.linalg.norm((x - centre) @ model.process.root))
         farthest = max(1.2 * float(np.quantile(window, 0.9)), step)
         nearest = min(max(step / 3, farthest / 1e3), farthest / 10)
         points = space.allowed(np.vstack([x, candidates(model, x, nearest, farthest, rng)]))
-        is_open = self._is_safe(points, history) | (np.arange(len(points)) == 0)
+        is_open = self._is_safe(points, history)
+        is_near = is_in_reach(model, x, points) | (points != x)[:, space.discrete].any(axis=1)
+        if not state.is_telling and is_near[1:].any():
+            is_open &= is_near
+        is_open[0] = True
         running = np.vstack([history.running[-MOST_DISTINCT:] / space.spans, first])
         distinct = max(min(count, max(MOST_DISTINCT, min(idle, 100))) - len(first), 0)
         points = np.vstack([first, most_telling(model, x, points[is_open], running, distinct)])
@@ -132,6 +138,16 @@ class FitPlanner(Planner):
         radius = self._radius(state, model, descent, centre)
         ends = [self._safe_best(descent, centre, radius / cut, history) for cut in (1, 3, 9)]
         points = np.vstack([self._space.allowed(centre[None]), ends])
+        # No call will test this step, so for a gain that noise hides it stays among good sites.
+        misfits, _, noise = self._seen(state, calls)
+        margin = _margin(misfits[state.centre], noise)
+        good = calls.sites[
+            model.window[misfits[model.window] <= misfits[state.centre] + 3 * margin]
+        ]
+        good = np.vstack([good, points[0]])
+        is_among = np.abs(points - (good.max(0) + good.min(0)) / 2) <= np.ptp(good, axis=0)
+        is_telling = descent.merit(points) < descent.merit(points[:1]) - margin
+        points = points[is_among.all(axis=1) | is_telling]
         self._announce(state, calls, model, points[descent.expected(points).argmin()])
 
     def _calls(self, history: History) -> Calls:
@@ -192,6 +208,9 @@ class FitPlanner(Planner):
         )
         state.learnt, descent = model.learnt.save(), Descent(model, self._space, centre)
         sites = model.window[(model.window >= state.first) | (model.window == state.centre)]
+        misfits, broken, noise = self._seen(state, calls)
+        worst = misfits[state.centre] + _margin(misfits[state.centre], noise)
+        sites = sites[(misfits[sites] <= worst) | (broken[sites] < broken[state.centre])]
         state.centre = int(sites[descent.expected(calls.sites[sites]).argmin()])
         return model, descent
 
