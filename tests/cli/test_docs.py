@@ -48,7 +48,7 @@ def test_python_examples_print_a_result(page, capsys, tmp_path, monkeypatch):
 @pages_with("yaml")
 def test_configs_load(page, desk):
     desk.run("init")
-    for examples in (ROOT / "configs/examples", HEAT_SINK):
+    for examples in (ROOT / "configs/examples", HEAT_SINK, ROOT / "configs/examples/outbreak"):
         shutil.copytree(examples, desk.folder, dirs_exist_ok=True)
     for block in blocks(page, "yaml"):
         if "pybads" in block or "simopt" in block:
