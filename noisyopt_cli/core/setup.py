@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from noisyopt_cli.core.data.reader import Data
 from noisyopt_cli.core.errors import InputError
 from noisyopt_cli.core.goals.base import Goal
-from noisyopt_cli.core.goals.fresh import Reserve
+from noisyopt_cli.core.goals.fresh import Reserve, leaner
 from noisyopt_cli.core.planner import PlanningSolver
 from noisyopt_cli.core.solver import Solver
 from noisyopt_cli.core.space import Space
@@ -73,7 +73,11 @@ class Setup:
         if self.final_replications == 0:
             return Reserve(0, 0)
         noisy = self.solver.handles_noise
-        return self.goal.reserve(budget, earlier, self.final_replications, noisy)
+        usual = self.goal.reserve(budget, earlier, self.final_replications, noisy)
+        if not self.plans or self.goal.needs:
+            return usual
+        # A verdict on a limit needs all the calls that it can get.
+        return leaner(usual, budget, bool(self.final_replications or self.space.limits))
 
     def smallest_budget(self) -> int:
         """The least that leaves the solver enough for its first step."""

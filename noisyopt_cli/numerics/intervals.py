@@ -1,14 +1,20 @@
-"""Confidence intervals for a mean and for a difference of means."""
+"""Confidence intervals for a mean, a chance, and a difference of them."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import stdtrit
+from scipy.special import bdtr, betaincinv, fdtr, fdtrc, ndtri, stdtrit
 
 from noisyopt_cli.numerics.arrays import Array
+from noisyopt_cli.numerics.residuals import Residuals
 
 CONFIDENCE = 0.95
+MOST_BORROWED = 8  # degrees of freedom; the noise nearby is not quite the noise here
+# The chances that one noise is taken for two. The first error is the worse: it narrows an interval.
+TAKEN_FOR_MISFIT, TAKEN_FOR_QUIETER = 1e-4, 0.01
+SKEW_DOUBT = 2  # a skewness counts by half if it rests on this many degrees of freedom
+BLAKER_COUNTS, BLAKER_STEPS = 500, 200  # beyond so many calls, Clopper and Pearson lose little
 
 
 class Estimate(NamedTuple):
@@ -17,7 +23,6 @@ class Estimate(NamedTuple):
     mean: float = math.nan
     stderr: float = math.nan
     degrees_of_freedom: float = math.nan
-    skewness: float = 0.0  # of the mean
     ends: tuple[float, float] | None = None  # of the 95% interval, where that is not Student's
 
     def interval(self) -> tuple[float, float]:
@@ -27,42 +32,90 @@ class Estimate(NamedTuple):
         half_width = self.stderr * self.quantile()
         return self.mean - half_width, self.mean + half_width
 
-    def skew_aware_interval(self) -> tuple[float, float]:
-        """Student's interval, stretched towards the long tail of skewed values.
-
-        A sample that misses the long tail has both a biased mean and too small a spread. The
-        stretch inverts the cubic that takes the skewness term out of the t statistic. The other
-        end stays Student's, since an outlier of symmetric noise looks like skew too.
-        """
-        bend, quantile = abs(self.skewness) / 6, self.quantile()
-        low, high = self.interval()
-        if self.ends is not None or not bend > 1e-9:
-            return low, high
-        reach = max(quantile, (1 - math.cbrt(1 - 6 * bend * (quantile + bend))) / (2 * bend))
-        if self.skewness > 0:
-            return low, self.mean + reach * self.stderr
-        return self.mean - reach * self.stderr, high
-
     def quantile(self) -> float:
         """The standard errors in half of Student's interval."""
         return float(stdtrit(self.degrees_of_freedom, (1 + CONFIDENCE) / 2))
 
+    def mapped(self, sign: float, shift: float) -> "Estimate":
+        """That of `sign * value + shift`, for a sign of 1 or -1."""
+        low, high = (sign * end + shift for end in self.interval()[:: int(sign)])
+        return self._replace(mean=sign * self.mean + shift, ends=(low, high))
+
 
 def estimate_mean(values: Array) -> Estimate:
-    """The estimate from the finite ones among independent values."""
+    """Student's estimate from the finite ones among independent values."""
     values = values[np.isfinite(values)]
     if len(values) < 2:
         return Estimate(*values.tolist())
     # Centred on one of them, equal values give a spread of exactly 0; scaled, no square overflows.
     offsets = values - values[0]
     size = float(np.abs(offsets).max()) or 1.0
-    count, centred = len(values), offsets / size - (offsets / size).mean()
-    spread = float(centred.std(ddof=1))
-    skewness = 0.0
-    if count > 2 and spread > 0:
-        skewness = float(((centred / spread) ** 3).sum()) * count / ((count - 1) * (count - 2))
-    mean = float(values[0] + size * (offsets / size).mean())
-    return Estimate(mean, size * spread / math.sqrt(count), count - 1, skewness / math.sqrt(count))
+    count, scaled = len(values), offsets / size
+    mean = float(values[0] + size * scaled.mean())
+    return Estimate(mean, size * float(scaled.std(ddof=1)) / math.sqrt(count), count - 1)
+
+
+def reaches(deviations: Array, nearby: Residuals) -> tuple[float, float]:
+    """How far the interval reaches below and above the mean of values that are not all equal.
+
+    Their variance is pooled with that of the noise `nearby`, if the two agree. A sample that
+    misses a long tail has both a biased mean and too small a spread, so the interval is stretched
+    towards that tail by the skewness term of the t statistic (Cornish and Fisher). The other end
+    stays, since an outlier of symmetric noise looks like skew too.
+    """
+    count = len(deviations)
+    samples = [(deviations, count - 1.0)]
+    if _agree(deviations, nearby):
+        samples.append((nearby.values - nearby.values.mean(), nearby.freedom))
+    variances, thirds = np.transpose([_moments(values) for values, _ in samples])
+    freedoms = np.array([freedom for _, freedom in samples])
+    skew_freedoms = freedoms - (np.arange(len(samples)) == 0)
+    third = skew_freedoms @ thirds / (skew_freedoms.sum() + SKEW_DOUBT)
+    skewness = third / np.average(variances, weights=freedoms) ** 1.5
+    freedoms[1:] = freedoms[1:].clip(max=MOST_BORROWED)
+    stderr = math.sqrt(np.average(variances, weights=freedoms) / count)
+    quantile = float(stdtrit(freedoms.sum(), (1 + CONFIDENCE) / 2))
+    stretch = float(skewness) * (2 * quantile**2 + 1) / (6 * math.sqrt(count))
+    return stderr * (quantile + max(-stretch, 0)), stderr * (quantile + max(stretch, 0))
+
+
+def _moments(deviations: Array) -> tuple[float, float]:
+    """The second and the third, without bias."""
+    count = len(deviations)
+    third = (deviations**3).sum() * count / (count - 2) if count > 2 else 0.0
+    return float(deviations @ deviations) / (count - 1), float(third) / (count - 1)
+
+
+def _agree(deviations: Array, nearby: Residuals) -> bool:
+    """Not if the residuals are misfit, which repeated calls lack, or if it is noisier here."""
+    if not (len(nearby.values) > 2 and (variance := nearby.values.var(ddof=1)) > 0):
+        return False
+    squares, freedom = deviations @ deviations, len(deviations) - 1
+    # By their middle half, as a few values that missed the tail are no sign of another noise.
+    middle = np.subtract(*np.quantile(nearby.values, [0.75, 0.25])) / (2 * ndtri(0.75))
+    certain, certain_freedom = np.add((squares, freedom), nearby.repeated)
+    ratio = certain / certain_freedom / (min(middle**2, variance) or 1e-300)
+    is_misfit = fdtr(certain_freedom, nearby.freedom, min(ratio, 1e100)) < TAKEN_FOR_MISFIT
+    is_quieter = fdtrc(freedom, nearby.freedom, squares / freedom / variance) < TAKEN_FOR_QUIETER
+    return not (is_misfit or is_quieter)
+
+
+def chance_interval(hits: int, count: int) -> tuple[float, float]:
+    """Blaker's exact interval: Clopper and Pearson's, less what a two-sided test rejects."""
+    return _least_chance(hits, count), 1 - _least_chance(count - hits, count)
+
+
+def _least_chance(hits: int, count: int) -> float:
+    if not hits:
+        return 0.0
+    risk = 1 - CONFIDENCE
+    chances = np.linspace(*betaincinv(hits, count - hits + 1, [risk / 2, risk]), BLAKER_STEPS)
+    if count > BLAKER_COUNTS:
+        return float(chances[0])
+    below = bdtr(np.arange(hits), count, chances[:, None])
+    own = 1 - below[:, -1]
+    other = np.where(below <= own[:, None], below, 0).max(axis=1)  # the other tail, no larger
+    return float(chances[max(np.append(own + other >= risk, True).argmax() - 1, 0)])
 
 
 def allowing_for_unseen(estimate: Estimate, jump: float) -> Estimate:
@@ -73,9 +126,18 @@ def allowing_for_unseen(estimate: Estimate, jump: float) -> Estimate:
 
 
 def difference(first: Estimate, second: Estimate) -> Estimate:
-    """`first` minus `second`, which are independent, with Welch's degrees of freedom."""
-    stderr = math.hypot(first.stderr, second.stderr)
-    if not stderr > 0:
-        return Estimate(first.mean - second.mean, stderr, first.degrees_of_freedom)
-    spread = sum((part.stderr / stderr) ** 4 / part.degrees_of_freedom for part in (first, second))
-    return Estimate(first.mean - second.mean, stderr, 1 / spread)
+    """`first` minus `second`, which are independent. The reaches of their intervals add in squares.
+
+    Welch's interval would be too short where the noisier of the two rests on two or three values.
+    """
+    mean, (low, high), (other_low, other_high) = (
+        first.mean - second.mean,
+        first.interval(),
+        second.interval(),
+    )
+    down = math.hypot(first.mean - low, other_high - second.mean)
+    up = math.hypot(high - first.mean, second.mean - other_low)
+    freedom = min(first.degrees_of_freedom, second.degrees_of_freedom)
+    return Estimate(
+        mean, math.hypot(first.stderr, second.stderr), freedom, (mean - down, mean + up)
+    )

@@ -8,6 +8,7 @@ from scipy.optimize import OptimizeResult
 
 from noisyopt_cli.core.endings import small_budget
 from noisyopt_cli.core.goals.estimates import FinalEstimate
+from noisyopt_cli.core.goals.verdicts import LimitCheck, Verdict
 from noisyopt_cli.core.history import HistoryView
 from noisyopt_cli.core.log import Kind
 from noisyopt_cli.core.planner import Answer, PlanningSolver
@@ -37,11 +38,11 @@ def result_fields(optimization: "Optimization", is_waiting: bool) -> dict[str, A
     failures = int(np.isnan(log.values.rows[log.kinds.rows != Kind.DATA]).sum())
     status, remarks = _ending(optimization, estimate, failures, is_waiting)
     checks = estimate.limits()
-    if broken := [check.text for check in checks if check.verdict == "broken"]:
+    if broken := _texts(checks, "broken"):
         status = status if status in ("running", "failed") else "infeasible"
-        remarks.insert(0, f"no feasible point was found: the answer breaks {' and '.join(broken)}")
-    elif doubtful := [check.text for check in checks if check.excess.mean > 0]:
-        remarks.append(f"the answer may break {' and '.join(doubtful)}, by too little to tell")
+        remarks.insert(0, f"no feasible point was found: the answer breaks {broken}")
+    elif status != "running" and (unclear := _texts(checks, "unclear")):
+        remarks.append(f"the calls cannot tell whether the answer meets {unclear}")
     # A start that breaks a limit is no rival, however good its value.
     start_is_feasible = not any(check.excess.mean > 0 for check in estimate.limits(at_start=True))
     if gain.interval()[1] < 0 and start_is_feasible:
@@ -60,7 +61,7 @@ def result_fields(optimization: "Optimization", is_waiting: bool) -> dict[str, A
         "variables": space.named(x),
         "fun": estimate.value.mean,
         "stderr": estimate.value.stderr,
-        "interval": estimate.value.skew_aware_interval(),
+        "interval": estimate.value.interval(),
         "replications": estimate.replications,
         "gain": gain.mean,
         "gain_interval": gain.interval(),
@@ -88,17 +89,19 @@ def _explained(optimization: "Optimization", is_feasible: bool) -> dict[str, Any
         return {}
     if optimization.explained is None:
         estimate = FinalEstimate(log, x)
-        value = estimate.value._replace(mean=space.sign * estimate.value.mean)
+        value = estimate.value.mapped(space.sign, 0.0)
         answer = Answer(space.to_solver(x), value, estimate.gain().mean, bool(is_feasible))
         history = HistoryView(log, setup.common_streams, setup.goal).history()
         optimization.explained = solver.explain(task, history, space, answer)
     return dict(optimization.explained or {})
 
 
+def _texts(checks: list[LimitCheck], verdict: Verdict) -> str:
+    return " and ".join(dict.fromkeys(each.text for each in checks if each.verdict == verdict))
+
+
 def _summary(metric: Estimate) -> OptimizeResult:
-    return OptimizeResult(
-        mean=metric.mean, stderr=metric.stderr, interval=metric.skew_aware_interval()
-    )
+    return OptimizeResult(mean=metric.mean, stderr=metric.stderr, interval=metric.interval())
 
 
 def _ending(
@@ -109,6 +112,11 @@ def _ending(
     remarks = [driver.message or "the search has not finished"]
     if status == "small-budget":
         remarks = [small_budget(setup.smallest_budget())]
+    if status == "running" and math.isfinite(optimization.value):
+        remarks.append(
+            f"the model puts the answer's value at {optimization.value:.4g}, "
+            "which no fresh call has tested"
+        )
     if is_waiting and optimization.answer is not None and status != "failed":
         status = "running"
         remarks.append("the final estimate has not finished")

@@ -80,12 +80,13 @@ def test_the_estimate_comes_from_seeds_that_the_search_never_used():
     search, fresh = calls[:-25], calls[-25:]
     assert not {seed for _, seed, _ in search} & {seed for _, seed, _ in fresh}
     at_answer = [value for x, _, value in fresh if x == result.x.tolist()]
-    at_start = [value for x, _, value in fresh if x == [4, 4]]
+    at_start = [value for x, _, value in calls if x == [4, 4]]
     interval = scipy.stats.ttest_1samp(at_answer, 0).confidence_interval()
     gain = scipy.stats.ttest_ind(at_start, at_answer, equal_var=False).confidence_interval()
     assert result.stderr == pytest.approx(scipy.stats.sem(at_answer))
     assert result.interval == pytest.approx(interval, abs=result.stderr)
-    assert result.gain_interval == pytest.approx(gain)
+    assert result.gain == pytest.approx(np.mean(gain))
+    assert result.gain_interval == pytest.approx(tuple(gain), abs=0.25 * (gain.high - gain.low))
 
 
 def test_the_intervals_cover_the_truth_95_times_in_100():
@@ -221,6 +222,6 @@ def test_an_answer_worse_than_the_start_is_called_so(toy):
 
     def turns(x):
         calls.append(x)
-        return sphere(x) if len(calls) <= 85 else -sphere(x) + np.random.normal()
+        return sphere(x) if len(calls) <= 85 or (x == 4).all() else 100 + np.random.normal()
 
     assert "worse than the start" in minimize(turns, [4, 4], 100, method=toy()).message

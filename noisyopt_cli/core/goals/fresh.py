@@ -11,6 +11,8 @@ from noisyopt_cli.numerics.arrays import Array
 
 MOST_REPLICATIONS = 200
 FEWEST_ON_CONTINUING = 8  # with fewer, Student's quantile widens the interval by over a fifth
+FEWEST_WITH_A_LOG = 3  # with two, the log's spread can hardly be told from misfit
+ALL_FOR_THE_SEARCH = 40  # calls, of which a planner gives up no eighth: each is worth too much
 AMPLE_REPLICATIONS = 30  # calls that a search leaves over top the estimate up to this many
 
 
@@ -45,6 +47,16 @@ def reserve(budget: int, earlier: int, asked: int | None, noisy: bool) -> Reserv
     at_start = max(2, at_answer // 4)
     affordable = at_answer >= 2 and left - at_answer >= 6 * at_start
     return Reserve(at_answer, at_start if affordable else 0)
+
+
+def leaner(usual: Reserve, budget: int, is_fixed: bool) -> Reserve:
+    """For a planner, whose calls lie around its answer and show the noise there.
+
+    Its first call is at the start. The calls at the answer stay if their number `is_fixed`.
+    """
+    at_answer = min(usual.at_answer, max(FEWEST_WITH_A_LOG, (budget - ALL_FOR_THE_SEARCH) // 8))
+    at_answer = usual.at_answer if is_fixed else at_answer
+    return Reserve(at_answer, min(usual.at_start, max(1, at_answer // 4)))
 
 
 def top_up(estimate: FinalEstimate, answer: Array, start: Array, spare: int) -> FreshCalls:

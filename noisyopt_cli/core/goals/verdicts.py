@@ -1,9 +1,10 @@
 """Whether a limit holds at the answer: met, broken, or unclear."""
 
 import math
+from dataclasses import replace
 from typing import Any, Literal, NamedTuple
 
-from noisyopt_cli.core.constraints.expression import Chain, evaluate
+from noisyopt_cli.core.constraints.expression import Chain
 from noisyopt_cli.core.constraints.formula import Formula, Scenario
 from noisyopt_cli.core.constraints.text import Limit
 from noisyopt_cli.numerics.arrays import Array
@@ -33,27 +34,53 @@ class LimitCheck(NamedTuple):
 
     def fields(self) -> dict[str, Any]:
         """As an item of a result's `limits`."""
-        sign = 1.0 if self.is_ceiling else -1.0
-        ends = [self.bound + sign * end for end in self.excess.interval()]
+        quantity = self.excess.mapped(1.0 if self.is_ceiling else -1.0, self.bound)
         return {
             "text": self.text,
-            "estimate": self.bound + sign * self.excess.mean,
-            "interval": tuple(ends if self.is_ceiling else ends[::-1]),
+            "estimate": self._tidied(quantity.mean),
+            "interval": tuple(map(self._tidied, quantity.interval())),
             "verdict": self.verdict,
             "relation": "<=" if self.is_ceiling else ">=",
             "bound": self.bound,
             "source": "" if math.isnan(self.excess.mean) else self.source,
         }
 
+    def _tidied(self, value: float) -> float:
+        """Without the rounding error of taking the bound off and adding it, lest 1 exceed 1."""
+        size = max(abs(value), abs(self.bound))
+        return (
+            round(value, 14 - math.floor(math.log10(size))) + 0.0 if 0 < size < math.inf else value
+        )
+
+
+class Sides(NamedTuple):
+    """A limit as `quantity <= bound`, or `>=` unless it `is_ceiling`."""
+
+    quantity: Formula
+    bound: Formula
+    is_ceiling: bool
+
+    def bound_at(self, x: Array | None, scenario: Scenario = None) -> float:
+        """NaN without a point."""
+        return math.nan if x is None else float(self.bound.value(x, {}, scenario))
+
+
+def sides_of(excess: Formula) -> Sides:
+    """`excess` is the one side of a limit less the other."""
+    assert isinstance(excess.node, Chain)
+    left, right = (replace(excess, node=side) for side in excess.node.operands)
+    if not right.metrics:
+        return Sides(left, right, True)
+    return (
+        Sides(excess, replace(excess, node=0.0), True)
+        if left.metrics
+        else Sides(right, left, False)
+    )
+
 
 def check_limit(
     limit: Limit, x: Array | None, excess: Estimate, scenario: Scenario = None
 ) -> LimitCheck:
     """`excess` estimates `limit.measure` at `x`, in the scenario in which it is highest."""
-    outer = limit.measure.outer
-    assert isinstance(outer.node, Chain)
-    for side, is_ceiling in zip(outer.node.operands[::-1], (True, False), strict=True):
-        if not Formula(side, outer.columns, outer.constants).metrics:
-            bound = math.nan if x is None else float(evaluate(side, outer.known(x, scenario)))
-            return LimitCheck(limit.text, excess, bound, is_ceiling)
-    return LimitCheck(limit.text, excess)
+    sides = sides_of(limit.measure.outer)
+    return LimitCheck(limit.text, excess, sides.bound_at(x, scenario), sides.is_ceiling)

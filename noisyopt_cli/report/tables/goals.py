@@ -7,12 +7,13 @@ A goal of kind KIND has `sections(outcome)` in `tables/KIND.py`, and `galleries(
 import importlib
 import importlib.util
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from noisyopt_cli.report.document import Table
 
 KINDS = ("fit", "tails", "front")
+RUNNING = 4  # the status of a result so far
 
 # The usual parts of a report. The last two are charts: each call's value, and its limited metrics.
 Part = Literal["answer", "value", "gain", "limits", "metrics", "progress", "limit charts"]
@@ -38,6 +39,9 @@ def goal_function(outcome: dict[str, Any], package: str, name: str) -> Any:
 
 
 def sections_of(outcome: dict[str, Any]) -> Sections:
-    """From the stored outcome alone."""
+    """From the stored outcome alone. What no fresh call has tested yet is left out."""
     sections = goal_function(outcome, "tables", "sections")
-    return sections(outcome) if sections else Sections()
+    own: Sections = sections(outcome) if sections else Sections()
+    if outcome["status"] == RUNNING and not outcome["replications"]:
+        return replace(own, without={*own.without, "value", "gain", "limits", "metrics"})
+    return own
