@@ -78,7 +78,7 @@ def by_dfo_ls(case: Case, settings: dict[str, Any]) -> float:
     import dfols
 
     rng = np.random.default_rng(case.number)
-    np.random.seed(case.number)  # noqa: NPY002
+    np.random.seed(case.number)
     found = dfols.solve(
         lambda x: case.simulate(x, rng) - case.observed,
         case.bounds.mean(axis=1),
