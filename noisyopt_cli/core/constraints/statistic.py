@@ -1,11 +1,8 @@
 """One statistic of the calls at a point, such as a quantile, and what each call adds to it."""
 
 import functools
-from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
-
-import numpy as np
 
 from noisyopt_cli.core.constraints.expression import (
     TESTS,
@@ -35,9 +32,15 @@ class Statistic:
     text: str = field(default="", compare=False)
 
     @functools.cached_property
+    def tests(self) -> tuple[Call, ...]:
+        """The comparisons of a probability."""
+        nodes = walk(self.inner.node)
+        return tuple(each for each in nodes if isinstance(each, Call) and each.function in TESTS)
+
+    @functools.cached_property
     def margins(self) -> tuple[Formula, ...]:
-        """For each comparison of a probability, its excess: negative where it holds."""
-        return tuple(replace(self.inner, node=_excess(test)) for test in _tests(self.inner.node))
+        """For each comparison, its excess: negative where it holds."""
+        return tuple(replace(self.inner, node=_excess(test)) for test in self.tests)
 
 
 def linear_in(formula: Formula) -> Formula:
@@ -55,17 +58,6 @@ def coefficients(formula: Formula, x: Array, scenario: Scenario) -> tuple[Any, A
     return value.imag, value.real
 
 
-def _tests(node: Node) -> list[Call]:
-    return [each for each in walk(node) if isinstance(each, Call) and each.function in TESTS]
-
-
 def _excess(test: Call) -> Node:
     excess = difference(*test.operands)
     return Call("abs", (excess,)) if test.function == "==" else excess
-
-
-def _joined(node: Node, margins: Iterator[Array]) -> Array:
-    if not isinstance(node, Call) or node.function in TESTS:
-        return next(margins)
-    join = np.maximum if node.function == "and" else np.minimum
-    return functools.reduce(join, [_joined(operand, margins) for operand in node.operands])

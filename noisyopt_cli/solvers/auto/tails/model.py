@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from noisyopt_cli.core.constraints.expression import TESTS, Call, walk
+from noisyopt_cli.core.constraints.expression import Call
 from noisyopt_cli.core.constraints.formula import Formula
 from noisyopt_cli.core.constraints.measure import Measure
 from noisyopt_cli.core.constraints.statistic import Statistic, coefficients, linear_in
@@ -17,7 +17,7 @@ from noisyopt_cli.core.solver import Task
 from noisyopt_cli.numerics.arrays import Array, BoolArray
 from noisyopt_cli.solvers.auto.box.points import Box
 from noisyopt_cli.solvers.auto.tails.joint import joint_score
-from noisyopt_cli.solvers.auto.tails.output import Event, Output
+from noisyopt_cli.solvers.auto.tails.output import Event, Output, may_be_noisy
 
 SURE = 3.5  # beyond this normal score, chances are drawn together so that none rounds to 0 or 1
 ON_THRESHOLD = 0.03  # the share of calls exactly on a threshold from which it has no margin
@@ -48,13 +48,11 @@ class Distributions:
         assert task.goal is not None
         self._space, self._rng, self._cache, self._learn = task.goal.space, rng, cache, learn
         self.scenarios = list(task.goal.scenarios.values()) or [{}]
-        rows = np.flatnonzero(np.ones(len(history.values)) if used is None else used)
-        self._indices = history.scenarios[rows] if task.goal.scenarios else 0 * rows
-        self._box, self._sites = box, history.points[rows]
-        self._x = self._space.relax(self._sites)
-        self._outputs = {name: column[rows] for name, column in history.outputs.items()}
-        self._outputs[SCORE] = self._space.sign * history.values[rows]
-        self._succeeded = ~np.isnan(history.values[rows])
+        self._used = np.ones(len(history.values), bool) if used is None else used
+        self._indices = history.scenarios if task.goal.scenarios else np.zeros(len(self._used))
+        self._box, self._sites, self._x = box, history.points, self._space.relax(history.points)
+        self._outputs = history.outputs | {SCORE: self._space.sign * history.values}
+        self._succeeded = ~np.isnan(history.values)
         if len(self.scenarios) > 1:
             domain = Domain(np.append(box.lower, 0), np.append(box.upper, len(self.scenarios)))
             domain.unordered = np.append(box.unordered, True)
@@ -62,11 +60,8 @@ class Distributions:
             self._sites = np.column_stack([self._sites, self._indices])
         self._models: dict[str, Output | Event] = {}
         self._parts: dict[int, list[tuple[Formula, Any, Array]]] = {}
-        self._failures = (
-            None
-            if self._succeeded.all()
-            else Event(self._box, self._sites, 1.0 - self._succeeded, rng)
-        )
+        failed, sites = 1.0 - self._succeeded[self._used], self._sites[self._used]
+        self._failures = Event(self._box, sites, failed, rng) if failed.any() else None
 
     def draws(self, measure: Measure, points: Array) -> Array:
         """Indexed by scenario, draw and point. An objective is the mean over the first axis."""
@@ -76,7 +71,7 @@ class Distributions:
         return measure.by_scenario(x, by_scenario, self.scenarios)
 
     def excess(self, limit: Measure, points: Array) -> Array:
-        """As `draws`, but a probability's on the normal scale, where it is far more nearly linear."""
+        """As `draws`, but a probability's on the normal scale, where it is more nearly linear."""
         draws, level = self.draws(limit, points), limit.level
         if level is None or any(
             limit.outer.constants.keys() & each.keys() for each in self.scenarios
@@ -121,12 +116,8 @@ class Distributions:
     def _parts_of(self, statistic: Statistic) -> list[tuple[Formula, Any, Array]]:
         """For each margin, or else its one formula: that, its model, and its residuals' scores."""
         if id(statistic) not in self._parts:
-            tests = [
-                each
-                for each in walk(statistic.inner.node)
-                if isinstance(each, Call) and each.function in TESTS
-            ]
-            pairs = zip(statistic.margins or [statistic.inner], tests or [None], strict=True)
+            formulas = statistic.margins or [statistic.inner]
+            pairs = zip(formulas, statistic.tests or [None], strict=True)
             self._parts[id(statistic)] = [self._part(statistic, *pair) for pair in pairs]
         return self._parts[id(statistic)]
 
@@ -135,7 +126,8 @@ class Distributions:
     ) -> tuple[Formula, Any, Array]:
         base = linear_in(formula)
         own, values = self._column(formula), self._column(base)
-        rows = np.flatnonzero(np.isfinite(own) & np.isfinite(values))
+        is_known = np.isfinite(own) & np.isfinite(values)
+        rows = np.flatnonzero(is_known & self._used)
         if len(rows) < FEWEST_CALLS:
             raise TooFewCallsError
         is_event = test is not None and (
@@ -149,9 +141,9 @@ class Distributions:
             self._models[key] = Event(self._box, self._sites[rows], events, self._rng)
         elif key not in self._models:
             kernels, is_mean = self._cache.setdefault(key, {}), statistic.kind == "mean"
-            self._models[key] = Output(
-                self._box, self._sites[rows], values[rows], is_mean, kernels, self._learn, self._rng
-            )
+            kind = is_mean, may_be_noisy(self._sites[is_known], values[is_known])
+            calls = self._sites[rows], values[rows]
+            self._models[key] = Output(self._box, *calls, *kind, kernels, self._learn, self._rng)
         scores = np.zeros(len(own))
         if len(self._models[key].scores) == len(rows):
             slope = np.mean(coefficients(formula, self._x, self.scenarios[0])[0])

@@ -19,6 +19,7 @@ NEAR = 3.0  # standard deviations, within which a limit or a scenario may be bin
 PENALTY = 100.0  # on a limit's excess, where it and the objective are scaled to vary alike
 FAILING = 0.2  # the chance of a failed call that the answer may have, beyond the least there is
 ROUNDINGS = 4  # that are tried of an optimum between the allowed values
+TOP_EIGHTH = 1.647  # the mean of the highest eighth of standard normal values
 STEP = 1e-4  # of finite differences, in widths of the box
 
 
@@ -57,7 +58,7 @@ class Outlook:
         if (failing := model.failing(points)) is not None:
             parts.append(0 * failing + failing.mean(axis=1, keepdims=True) - self._failing)
         draws = np.clip(np.nan_to_num(np.concatenate(parts), nan=1e100), -1e100, 1e100)
-        return Forecast(draws.mean(axis=1).T, draws.std(axis=1).T)
+        return Forecast(*(each.T for each in _summarised(draws)))
 
     def share_risk(self, point: Array) -> None:
         """Share the chance of breaking a limit equally among those that may bind at a point."""
@@ -101,7 +102,7 @@ class Outlook:
         draws = [goal.space.sign * model.draws(goal.objective.in_each, at)]
         draws += [model.excess(limit.in_each, at) for limit in goal.measures[1:]]
         values, count = np.nan_to_num(np.array(draws)[..., 0]), len(model.scenarios)
-        means, deviations = values.mean(axis=2), values.std(axis=2) + 1e-100
+        means, deviations = (each.T for each in _summarised(values.transpose(1, 2, 0)))
         scales = np.vstack(
             [np.full(count, self.scales[0]), self.scales[self.count :].reshape(-1, count)]
         )
@@ -173,3 +174,11 @@ class Outlook:
         )
         end: Array = start + np.nan_to_num(found.x[2:]) @ moves
         return end
+
+
+def _summarised(draws: Array) -> tuple[Array, Array]:
+    """The centre of draws along the second axis, and the deviation that fits their worse side."""
+    ordered, count = np.sort(draws, axis=1), draws.shape[1]
+    centres = ordered[:, count // 4 : -count // 4].mean(axis=1)
+    reaches = ordered[:, -count // 8 :].mean(axis=1) - centres
+    return centres, np.maximum(reaches, 0) / TOP_EIGHTH

@@ -17,12 +17,14 @@ from noisyopt_cli.numerics.shape import SCORES, Shape
 from noisyopt_cli.solvers.auto.box.kernel import Kernel
 from noisyopt_cli.solvers.auto.box.points import Box, number_points
 from noisyopt_cli.solvers.auto.box.process import BoxModel, fit_box
-from noisyopt_cli.solvers.auto.tails.regression import FREEDOM, Regression, of_events, of_spread
+from noisyopt_cli.solvers.auto.tails.regression import Regression, of_events, of_spread
 
 DRAWS = 64
 MOST_SITES = 250
 NODES = 12  # of the quadrature for a spread or a cvar
 QUIET = 0.1  # a mean is modelled by its logarithm only where that has less noise than this
+FREEDOM = 6.0  # of the Student's t by which outliers are discounted in the level
+COMMON = 0.15  # the share of the values from which one of them is no accident
 FEWEST_REPEATS = 3  # that must agree before an output is taken to have no noise
 
 
@@ -35,16 +37,16 @@ class Output:
         points: Array,
         values: Array,
         is_mean: bool,
+        is_noisy: bool,
         kernels: dict[str, Any],
         learn: bool,
         rng: np.random.Generator,
     ) -> None:
         self._box, self._is_mean, self._normals = box, is_mean, normal_draws(2, rng)
         self.scores = np.zeros(len(values))  # each residual's normal score
-        first, owners = number_points(points)
-        agrees = (values == values[first][owners]).all() and len(np.unique(values)) != 2
-        self.is_noisy = not (agrees and len(points) - len(first) >= FEWEST_REPEATS)
-        if not self.is_noisy:
+        self.is_noisy = is_noisy
+        if not is_noisy:
+            first = number_points(points)[0]
             points, values = points[first], values[first]
         self._fit_level(points, values, kernels, learn)
         if not self.is_noisy:
@@ -86,7 +88,7 @@ class Output:
         return np.abs(slope) * values if statistic.kind == "sd" else slope * values + intercept
 
     def reliability(self, points: Array, slope: Any, intercept: Any) -> Array:
-        """Draws of the normal score of the chance that `slope` times it plus `intercept` is negative."""
+        """Draws of the normal score of the chance that `slope * output + intercept` is negative."""
         level, scale = self._draws(points)
         with np.errstate(all="ignore"):
             gaps = np.nan_to_num(self._warp(-intercept / np.where(slope, slope, 1e-100)) - level)
@@ -98,15 +100,15 @@ class Output:
         places = np.interp(gaps, knots, np.arange(len(knots)))
         left, rows = np.minimum(places.astype(int), len(knots) - 2), np.arange(DRAWS)[:, None]
         scores = table[rows, left] + (places - left) * (table[rows, left + 1] - table[rows, left])
-        scores = sign * (scores + np.arcsinh(gaps - np.clip(gaps, knots[0], knots[-1])))
-        return scores
+        beyond: Array = np.arcsinh(gaps - np.clip(gaps, knots[0], knots[-1]))
+        return sign * (scores + beyond)
 
     def _fit_level(
         self, points: Array, values: Array, kernels: dict[str, Any], learn: bool
     ) -> None:
         """Take logarithms if that predicts the calls better."""
         shifts: dict[str, float | None] = {"plain": None}
-        if values.min() >= 0 and len(np.unique(values)) > 2:
+        if values.min() >= 0 and np.mean(values == 0) < COMMON:
             shifts["log"] = 0.0 if values.min() > 0 else float(np.median(values[values > 0])) / 4
         if not learn and kernels.get("warp") in shifts:
             shifts = {kernels["warp"]: shifts[kernels["warp"]]}
@@ -143,7 +145,7 @@ class Output:
     def _residuals(
         self, points: Array, values: Array, variances: Array
     ) -> tuple[Array, Array, Array]:
-        """The level, the residuals made as large as the noise, and the share of it that they had."""
+        """The level, the residuals made as large as the noise, and the share of it they had."""
         first, owners = number_points(points)
         level, unsure = (each[owners, 0] for each in self._level.predict(points[first]))
         shares = np.clip(1 - unsure / (self._level.noise[0] * variances + 1e-300), 1e-3, 1)
@@ -191,6 +193,14 @@ class Event:
         logits, unsure = self._odds.predict(points, np.zeros(len(points)), False)
         scores: Array = ndtri_exp(log_expit(np.minimum(logits + unsure * self._normals, 30)))
         return scores
+
+
+def may_be_noisy(points: Array, values: Array) -> bool:
+    """Unless repeats agree. A value that is common, such as a wait of 0, may repeat by chance."""
+    first, owners = number_points(points)
+    _, kinds, counts = np.unique(values[first], return_inverse=True, return_counts=True)
+    telling = (np.bincount(owners) - 1)[counts[kinds] <= max(COMMON * len(first), 1)].sum()
+    return bool(telling < FEWEST_REPEATS or (values != values[first][owners]).any())
 
 
 def normal_draws(count: int, rng: np.random.Generator) -> Array:

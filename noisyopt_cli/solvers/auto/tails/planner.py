@@ -16,9 +16,9 @@ from noisyopt_cli.core.planner import History, Planner
 from noisyopt_cli.core.requests import ScenarioRequest
 from noisyopt_cli.core.solver import Task
 from noisyopt_cli.numerics.arrays import Array, BoolArray, IntArray
-from noisyopt_cli.solvers.auto.box.points import Box, distinct
+from noisyopt_cli.solvers.auto.box.points import Box
 from noisyopt_cli.solvers.auto.tails.model import Distributions, TooFewCallsError
-from noisyopt_cli.solvers.auto.tails.outlook import Forecast, Outlook
+from noisyopt_cli.solvers.auto.tails.outlook import NEAR, Outlook
 from noisyopt_cli.solvers.auto.tails.output import FEWEST_REPEATS
 
 GROWTH = 0.18  # a batch, as a share of the calls before it
@@ -27,6 +27,8 @@ GLOBAL_SHARE = 0.35  # of the budget, during which the whole box is modelled
 LOCAL_SHARE = 0.8  # of the calls, that the model keeps afterwards
 HOPE = 2.0  # standard deviations by which a point may be better than it seems
 BREADTH = 4.0  # of the best point's standard deviations, by which a call's may be worse
+INNER = 0.5
+AT_BEST = 0.5  # of the last calls, that go to the best point if a limit binds there
 EVEN_SHARE = 0.08  # of the calls, that go to all scenarios alike
 CANDIDATES, MIXINGS = 100, 3
 STEPS, LAST_STEPS = 8, 30  # of a descent on the model
@@ -154,36 +156,37 @@ class TailsPlanner(Planner):
         count: int,
         rng: np.random.Generator,
     ) -> Array:
-        """Points that are not clearly worse than the best, spread as widely as that allows."""
-        centre, first = outlook.forecast(best[None]), outlook.count
-        allowance = BREADTH * centre.deviations[0] / outlook.scales
-        level = centre.means[0] / outlook.scales
-        level[:first] = level[:first].max() + allowance[first:][
-            level[first:] > -allowance[first:]
-        ].max(initial=0)
-        level[first:] = np.maximum(level[first:], 0)
+        """From the best point outwards, to those that are nearly shown to be worse."""
+        means, deviations = (each[0] / outlook.scales for each in outlook.forecast(best[None]))
+        first, units = outlook.count, deviations + 1e-9
+        price = units[first:][means[first:] > -NEAR * units[first:]].max(initial=0)
+        units[:first] = units[:first].max() + price  # a limit's doubt costs the objective
+        levels = np.maximum(means, 0)
+        levels[:first] = means[:first].max() + price
 
-        def shortfall(forecast: Forecast) -> Array:
-            hoped = (forecast.means - HOPE * forecast.deviations) / outlook.scales
-            shortfalls: Array = (hoped - level - allowance).max(axis=1)
-            return shortfalls
+        def shortfalls(points: Array) -> Array:
+            own, doubts = (each / outlook.scales for each in outlook.forecast(points))
+            hoped = own - HOPE * np.maximum(doubts - deviations, 0)
+            worst: Array = ((hoped - levels) / units).max(axis=1)
+            return worst
 
         reaches = np.exp(rng.uniform(np.log(3e-3), np.log(0.5), (CANDIDATES, 1)))
-        points = np.vstack(
-            [best, box.near(best[None], reaches, CANDIDATES, rng), box.sample(CANDIDATES // 2, rng)]
-        )
-        forecast = outlook.forecast(points)
-        points = points[shortfall(forecast) <= 0]
+        near = box.near(best[None], reaches, CANDIDATES, rng)
+        points = np.vstack([best, near, box.sample(CANDIDATES // 2, rng)])
+        scores = np.append(0, shortfalls(points[1:]))
         for _ in range(MIXINGS):  # differences of plausible points run along the limits
-            base, plus, minus = points[rng.integers(len(points), size=(3, CANDIDATES))]
+            kept = points[scores <= BREADTH]
+            base, plus, minus = kept[rng.integers(len(kept), size=(3, CANDIDATES))]
             tried = box.allowed(base + rng.uniform(0.3, 1.5, (CANDIDATES, 1)) * (plus - minus))
-            points = np.vstack([points, tried[shortfall(outlook.forecast(tried)) <= 0]])
-        points = distinct(points)
-        chosen = [0]
+            points, scores = np.vstack([points, tried]), np.append(scores, shortfalls(tried))
+        # The margin of safety rests on the level at the answer, and its place on the slopes.
+        progress = self._task.spent / self._task.budget
+        chosen = [0] * max(round(count * AT_BEST * progress * (price > 1e-3)), 1)
         gaps = box.squared_distances(points, np.vstack([best, history.running])).min(axis=1)
-        while len(chosen) < min(count, len(points)):
-            chosen.append(int(rng.choice(len(points), p=(gaps + 1e-300) / (gaps + 1e-300).sum())))
-            gaps = np.minimum(gaps, box.squared_distances(points, points[chosen[-1:]])[:, 0])
+        for breadth in np.linspace(BREADTH, INNER * BREADTH, count - len(chosen)):
+            if (odds := gaps * (scores <= breadth)).any():
+                chosen.append(int(rng.choice(len(points), p=odds / odds.sum())))
+                gaps = np.minimum(gaps, box.squared_distances(points, points[chosen[-1:]])[:, 0])
         return points[chosen]
 
     def _announce(self, outlook: Outlook, best: Array) -> None:

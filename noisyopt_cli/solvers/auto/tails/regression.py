@@ -10,8 +10,10 @@ from noisyopt_cli.solvers.auto.box.points import Box, distinct
 from noisyopt_cli.solvers.auto.box.pooling import spread_rows
 
 BUMPS = 16  # radial terms, for what no quadratic follows
-STEPS = 12  # of Fisher scoring, each with an update of the priors
-FREEDOM = 5.0  # of the Student's t that stands in for residuals, so that outliers weigh little
+# How much a group usually changes the predictor: the constant, extra, linear, square, radial terms.
+EFFECTS = (1.0, 0.15, 0.25, 0.1, 0.1)
+STEPS = 8  # of Fisher scoring, each with an update of the priors
+OUTLYING = 8.0  # scales; a residual beyond this counts as this
 
 # From the linear predictor: the slope of each call's log likelihood, and its information.
 Likelihood = Callable[[Array], tuple[Array, Array]]
@@ -36,7 +38,8 @@ class Regression:
         terms = np.hstack(groups)
         self._means = terms.mean(axis=0) * (owners > 0)
         terms = terms - self._means
-        sizes = np.bincount(owners, (terms**2).mean(axis=0)) + 1e-12
+        sizes = np.bincount(owners, (terms**2).mean(axis=0), len(groups)) + 1e-12
+        usual = np.append(EFFECTS, np.full(len(groups), EFFECTS[2]))[: len(groups)] ** 2 / sizes
         variances, weights = 0.3 / sizes, np.where(owners == 0, start, 0.0)
         for _ in range(STEPS):
             precisions = np.where(owners == 0, 1e-2, 1 / variances[owners])
@@ -45,9 +48,11 @@ class Regression:
             prior = precisions * (weights - start * (owners == 0))
             step = covariance @ (terms.T @ slopes - prior)
             weights = weights + step / max(1.0, np.abs(terms @ step).max() / 3)
-            learnt = np.bincount(owners, 1 - precisions * covariance.diagonal())
-            variances = np.bincount(owners, weights**2) / np.maximum(learnt, 1e-9)
-            variances = np.clip(variances, 1e-5 / sizes, 30 / sizes)
+            learnt = np.bincount(owners, 1 - precisions * covariance.diagonal(), len(groups))
+            # As if one more weight had been seen, so that no group is ruled out for want of calls.
+            variances = (np.bincount(owners, weights**2, len(groups)) + usual) / (
+                np.maximum(learnt, 0) + 1
+            )
         self._weights, self._covariance = weights, covariance
 
     def predict(self, points: Array, extra: Array, is_level_known: bool) -> tuple[Array, Array]:
@@ -61,7 +66,7 @@ class Regression:
         box = self._box
         shares = ((points - self._middle) / box.widths)[:, ~box.unordered]
         choices = zip(points[:, box.unordered].T, self._levels, strict=True)
-        groups = [
+        return [
             np.ones((len(points), 1)),
             (np.clip(extra, *self._extra) / (np.ptp(self._extra) or 1.0))[:, None],
             shares,
@@ -69,16 +74,18 @@ class Regression:
             np.exp(-box.squared_distances(points, self._centres) / self._reach),
             *(np.isclose(column[:, None], levels) + 0.0 for column, levels in choices),
         ]
-        return [group for group in groups if group.size]
 
 
 def of_spread(residuals: Array, shares: Array) -> Likelihood:
-    """For the logarithm of the scale. `shares` is how much of a call's noise its residual shows."""
+    """For the logarithm of the mean absolute residual, by quasi-likelihood.
+
+    `shares` is how much of a call's noise its residual shows.
+    """
 
     def likelihood(logs: Array) -> tuple[Array, Array]:
-        squares = (residuals * np.exp(-np.clip(logs, -200, 200))) ** 2
-        slopes = (FREEDOM + 1) * squares / (FREEDOM + squares) - 1
-        return shares * slopes, shares * 2 * FREEDOM / (FREEDOM + 3)
+        sizes = np.minimum(np.abs(residuals) * np.exp(-np.clip(logs, -200, 200)), OUTLYING)
+        weights = shares / max(np.average((sizes - 1) ** 2, weights=shares), np.pi / 2 - 1)
+        return weights * (sizes - 1), weights
 
     return likelihood
 
