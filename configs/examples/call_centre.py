@@ -16,7 +16,11 @@ def day(morning: int, afternoon: int, evening: int, talk_minutes: float, rng) ->
         # No draw depends on the agents, so one seed means the same callers under any plan.
         arrivals = rng.uniform(0, SHIFT_MINUTES, rng.poisson(rate * SHIFT_MINUTES))
         waits += shift(count, arrivals, rng.exponential(talk_minutes, len(arrivals)))
-    return {"cost": float(np.dot(agents, WAGES)), "wait": float(np.mean(waits))}
+    return {
+        "cost": float(np.dot(agents, WAGES)),
+        "wait": float(np.mean(waits)),
+        "prompt": float(np.mean(np.less(waits, 1))),  # the share who wait under a minute
+    }
 
 
 def shift(count: int, arrivals: np.ndarray, talks: np.ndarray) -> list[float]:

@@ -7,12 +7,11 @@ import numpy as np
 from scipy.special import ndtri
 
 from noisyopt_cli.core.constraints.measure import Measure
-from noisyopt_cli.core.constraints.statistic import coefficients, linear_in
 from noisyopt_cli.core.goals.base import Conclusion, Found
+from noisyopt_cli.core.goals.tails.distributions import distributions
 from noisyopt_cli.core.goals.tails.estimate import SCORE, Estimator, Z
 from noisyopt_cli.core.goals.tails.sample import fewest_calls
 from noisyopt_cli.core.goals.verdicts import LimitCheck
-from noisyopt_cli.numerics.arrays import Array
 from noisyopt_cli.numerics.intervals import Estimate
 
 if TYPE_CHECKING:
@@ -20,7 +19,7 @@ if TYPE_CHECKING:
 
 POWER = float(ndtri(0.8))  # "would settle it" means four times in five
 HOLDING = 0.3  # the model's chance that a scenario binds, from which it is said to
-DRAWN_VALUES = 500
+MOST_NAMED = 3  # scenarios, in the message
 
 
 def conclude(goal: "Tails", found: Found, estimator: Estimator) -> Conclusion:
@@ -41,13 +40,15 @@ def conclude(goal: "Tails", found: Found, estimator: Estimator) -> Conclusion:
             _scenario(goal, estimator, at, name, [each[at] for each in checks])
             for at, name in enumerate(names)
         ]
-        holding = [each for each in fields["scenarios"] if each["binds"]]
-        remarks += [f"{each['name']} binds {' and '.join(each['binds'])}" for each in holding[:3]]
+        holding = [each["name"] for each in fields["scenarios"] if each["binds"]]
+        others = [f"{len(holding) - MOST_NAMED} more"] * (len(holding) > MOST_NAMED)
+        if holding and len(names) > 1:
+            remarks.append(f"the answer is held by {' and '.join(holding[:MOST_NAMED] + others)}")
     if _is_extrapolated(goal.objective, estimator):
         remarks.append("too few calls reach the tail, so the value's interval assumes its shape")
     if failed := len(estimator.at_answer) - estimator.replications:
         remarks.append(f"the estimates leave out {failed} calls at the answer that failed")
-    fields["distributions"] = _distributions(goal, estimator, found.x, names, checks)
+    fields["distributions"] = distributions(goal.measures, estimator, found.x, names, checks)
     return Conclusion(fields, remarks)
 
 
@@ -115,34 +116,3 @@ def _is_extrapolated(objective: Measure, estimator: Estimator) -> bool:
     most = max(len(estimator.sound(objective, estimator.at_answer, k)) for k in estimator.scenarios)
     is_short = any(each.level and most < fewest_calls(each.level) for each in objective.statistics)
     return is_short and estimator.value.stderr > 0
-
-
-def _distributions(
-    goal: "Tails", estimator: Estimator, x: Array, names: list[str], checks: list[list[LimitCheck]]
-) -> list[dict[str, Any]]:
-    """For each quantity that is judged by more than its mean: its fresh calls, and the bounds."""
-    found: dict[str, dict[str, Any]] = {}
-    for measure, own in zip(goal.measures, [None, *checks], strict=True):
-        for statistic in (each for each in measure.statistics if each.kind != "mean"):
-            for number, formula in enumerate(statistic.margins or [statistic.inner], 1):
-                base = linear_in(formula)
-                unnamed = (
-                    f"margin {number} of {statistic.text}" if statistic.margins else statistic.text
-                )
-                name = unnamed if base is formula else base.metrics[0]
-                entry = found.setdefault(name, {"name": name, "bounds": [], "values": {}})
-                for at, (label, scenario) in enumerate(estimator.scenarios.items()):
-                    values = estimator.column(base, label)[estimator.at_answer]
-                    entry["values"][names[at]] = values[~np.isnan(values)][:DRAWN_VALUES].tolist()
-                    is_bounded = own and len(measure.statistics) == 1 and statistic.level
-                    bound = (
-                        0.0
-                        if statistic.margins
-                        else own[at].bound
-                        if own and is_bounded
-                        else math.nan
-                    )
-                    slope, intercept = coefficients(formula, x, scenario)
-                    if slope and math.isfinite(bound := float((bound - intercept) / slope)):
-                        entry["bounds"] = sorted({*entry["bounds"], bound})
-    return list(found.values())

@@ -141,7 +141,7 @@ class Estimator(FinalEstimate):
         }
 
     def column(self, formula: Formula, label: str) -> Array:
-        """A formula for every call of the log; NaN for those that failed or are of other scenarios."""
+        """A formula for each call; NaN for those that failed or are of other scenarios."""
         log = self._log
         outputs = {name: self._outputs.get(name, math.nan) for name in formula.metrics}
         values = formula.value(log.points.rows, outputs, self.scenarios[label])

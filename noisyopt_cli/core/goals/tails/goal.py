@@ -94,7 +94,7 @@ class Tails(MeanOfFormula):
         return conclude(self, found, self.estimate(found))
 
     def read(self, source: Any) -> Data:
-        """A row's scenario is named in the column `scenario`, or told by its parameters' columns."""
+        """A row's scenario is named in the column `scenario`, or told by its parameters."""
         data = super().read(source)
         if not self.scenarios:
             return data

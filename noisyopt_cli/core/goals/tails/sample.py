@@ -15,7 +15,7 @@ NODES = 200  # of the quadrature for a mean, a spread or a cvar
 
 
 def fewest_calls(level: float) -> int:
-    """With fewer calls, not even a sample without a miss shows that a share is this far from 1/2."""
+    """With fewer, not even a sample without a miss shows that a share is this far from 1/2."""
     level = max(level, 1 - level)
     return math.ceil(math.log(RISK) / math.log(level)) if level < 1 else 0
 
