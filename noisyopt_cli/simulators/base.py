@@ -14,6 +14,7 @@ from noisyopt_cli.core.log import Batch, Call
 from noisyopt_cli.core.replies import Reply
 from noisyopt_cli.core.space import Space
 from noisyopt_cli.numerics.arrays import Array
+from noisyopt_cli.problems.base import Problem
 from noisyopt_cli.storage.store import Store
 
 Measured = tuple[Array, dict[str, Array]]  # a value a call, and the outputs by name
@@ -94,6 +95,10 @@ class BaseSimulator(ABC):
 
     def finish(self, answer: Array | None) -> None:  # noqa: B027
         """Tidy up after a job, which may have come to an `answer`."""
+
+    def as_problem(self) -> Problem:
+        """What an experiment scores, for a simulator that a config can name."""
+        raise NotImplementedError
 
     def anew(self) -> "BaseSimulator":
         """A copy that has made no call."""

@@ -37,10 +37,8 @@ class BuiltIn(BaseSimulator):
             values = np.where(np.isfinite(values), values, math.nan)
         return values, outputs
 
+    def as_problem(self) -> Problem:
+        return self.problem
+
     def offers_common_streams(self) -> bool:
         return self.problem.offers_common_streams()
-
-
-def simulator_of(problem: Problem) -> BaseSimulator:
-    """A user's problem is its own simulator."""
-    return problem if isinstance(problem, BaseSimulator) else BuiltIn(problem)

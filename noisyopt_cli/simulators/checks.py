@@ -13,10 +13,10 @@ from noisyopt_cli.core.errors import InputError, suggestion
 from noisyopt_cli.core.options import OptionError
 from noisyopt_cli.core.replies import implied_objective
 from noisyopt_cli.simulators.command import Program
+from noisyopt_cli.simulators.keys import SimulatorKeys, as_list
 from noisyopt_cli.simulators.named_files import is_script
 from noisyopt_cli.simulators.output.logs import compile_pattern
 from noisyopt_cli.simulators.placeholders import variable_placeholders
-from noisyopt_cli.simulators.simulator import Simulator, as_list
 from noisyopt_cli.simulators.templates import Copy
 
 COMMAND_KEYS = ("templates", "output", "metrics", "keep")
@@ -41,7 +41,7 @@ def command_files(arguments: list[str], folder: Path, templates: list[Copy]) -> 
     return scripts
 
 
-def check_output_keys(simulator: Simulator) -> None:
+def check_output_keys(simulator: SimulatorKeys) -> None:
     """`output`, `metrics`, and the metrics that `objective` names."""
     causes = {}
     if simulator.python:
@@ -73,7 +73,7 @@ def check_output_keys(simulator: Simulator) -> None:
         raise OptionError(causes)
 
 
-def check_limits(simulator: Simulator) -> None:
+def check_limits(simulator: SimulatorKeys) -> None:
     """Where `metrics` names all that there are, a limit on any other is known to be a slip."""
     try:
         simulator.space.check_metrics(simulator.metrics)
@@ -81,7 +81,9 @@ def check_limits(simulator: Simulator) -> None:
         raise InputError(str(error).removeprefix("constraints: ")) from None
 
 
-def check_placeholders(simulator: Simulator, program: Program, values: dict[str, Any]) -> list[str]:
+def check_placeholders(
+    simulator: SimulatorKeys, program: Program, values: dict[str, Any]
+) -> list[str]:
     """See that each variable reaches the program, in a format that fits. Returns warnings."""
     for trial in _with_each_choice(simulator, values):
         program.arguments(trial)
@@ -107,19 +109,19 @@ def check_placeholders(simulator: Simulator, program: Program, values: dict[str,
     return warnings
 
 
-def _with_each_choice(simulator: Simulator, values: dict[str, Any]) -> Iterator[dict[str, Any]]:
+def _with_each_choice(simulator: SimulatorKeys, values: dict[str, Any]) -> Iterator[dict[str, Any]]:
     yield values
     for name, choices in simulator.choices.items():
         others = {(type(each), str(each).isascii() or each): each for each in choices}
         yield from (values | {name: each} for each in others.values())
 
 
-def _is_constrained(label: str, simulator: Simulator) -> bool:
+def _is_constrained(label: str, simulator: SimulatorKeys) -> bool:
     mention = re.compile(rf"(?<!\w){re.escape(label)}(?!\w)")
     return any(map(mention.search, as_list(simulator.constraints)))
 
 
-def _unreached(labels: list[str], simulator: Simulator, program: Program) -> str:
+def _unreached(labels: list[str], simulator: SimulatorKeys, program: Program) -> str:
     where = "the command, or list the deck that holds the variables under `templates`"
     if simulator.templates:
         where = "the command or a template"

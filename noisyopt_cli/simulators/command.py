@@ -83,7 +83,7 @@ class Program:
                 self.lay_out(scratch, values)
                 code = subprocess.call(arguments, cwd=scratch, stdout=stdout, stderr=stderr)
             except (OSError, ValueError) as error:
-                cause = no_room(error, kept) or getattr(error, "strerror", error)
+                cause = no_room(error, kept) or getattr(error, "strerror", None) or str(error)
                 return Reply(math.nan, failure=f"cannot start {shown}: {cause}", error=True)
             logs: dict[str, BinaryIO] = {"its stdout": stdout, "its stderr": stderr}
             name = self.output(values) or "its stdout"

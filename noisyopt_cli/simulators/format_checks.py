@@ -40,7 +40,7 @@ def check_formats(
     ]
     fields = [field for field in fields if field.spec]
     calls = [values_at(x, SEED_LIMIT - 1) for x in _probes(space)] if fields else []
-    slips = []
+    slips: list[str] = []
     for field in fields:
         for values, axis in _ranges(field.name, calls, space):
             for is_slip, cause in _faults(field, values, axis):
@@ -127,7 +127,7 @@ def _faults(field: Field, values: list[Any], axis: Axis | None) -> Iterator[tupl
 def _errors(meant: Array, got: Array, axis: Axis | None) -> Array:
     """Each rounding as a share of what matters: a step, the range, or a constant's size."""
     if axis is None or not np.ptp(meant):
-        return np.abs(got - meant) / (np.ptp(meant) or abs(meant[0]) or 1.0)
+        return np.asarray(np.abs(got - meant) / (np.ptp(meant) or abs(meant[0]) or 1.0))
     warped = axis.warp(meant)
     sizes = [axis.gap(each) for each in meant] if isinstance(axis, Discrete) else np.ptp(warped)
     return np.asarray(np.abs(axis.warp(got) - warped) / sizes)

@@ -8,13 +8,13 @@ from noisyopt_cli.core.errors import InputError
 from noisyopt_cli.core.slips import Slips
 from noisyopt_cli.simulators import checks
 from noisyopt_cli.simulators.format_checks import check_formats
+from noisyopt_cli.simulators.keys import SimulatorKeys, as_list
 from noisyopt_cli.simulators.problem import UserProblem
-from noisyopt_cli.simulators.simulator import Simulator, as_list
 from noisyopt_cli.simulators.sources import SourceFile, Sources, referenced_files
 from noisyopt_cli.simulators.templates import Copy, list_copies
 
 
-def locate(simulator: Simulator, folder: Path) -> UserProblem:
+def locate(simulator: SimulatorKeys, folder: Path) -> UserProblem:
     """Check a simulator's keys and find its files, without running it."""
     if sys.platform == "win32":
         raise InputError(

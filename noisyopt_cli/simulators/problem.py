@@ -30,10 +30,10 @@ from noisyopt_cli.simulators.base import (
 from noisyopt_cli.simulators.command import Command, Program
 from noisyopt_cli.simulators.host import Recipe
 from noisyopt_cli.simulators.kept import KEPT_NAME, KeptFolders
+from noisyopt_cli.simulators.keys import SimulatorKeys, as_list
 from noisyopt_cli.simulators.named_files import is_code, named_files
 from noisyopt_cli.simulators.placeholders import as_read, placeholder_values
 from noisyopt_cli.simulators.pool import borrowed_host, close_hosts, start_hosts
-from noisyopt_cli.simulators.simulator import Simulator, as_list
 from noisyopt_cli.simulators.sources import Sources
 from noisyopt_cli.simulators.templates import Copy
 from noisyopt_cli.storage.store import Store
@@ -49,7 +49,7 @@ class UserProblem(Problem, BaseSimulator):
 
     parallel: ClassVar[Literal["threads"]] = "threads"
 
-    simulator: Simulator
+    simulator: SimulatorKeys
     sources: Sources
     templates: list[Copy] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -130,6 +130,9 @@ class UserProblem(Problem, BaseSimulator):
 
     def prepare(self, count: int) -> None:
         start_hosts(self._recipe(), count)
+
+    def as_problem(self) -> Problem:
+        return self
 
     def anew(self) -> "UserProblem":
         return replace(self)

@@ -26,6 +26,13 @@ _RUN_COLUMNS = (
     *("start_error", "distance", "estimate", "stderr", "solver_seconds", "x", "details"),
 )
 _FLOAT_COLUMNS = ("variance", "error", "start_error", "distance", "estimate", "stderr")
+# `details` may hold NaN, which SQLite's JSON functions refuse.
+_SCORES = """
+SELECT position, replication, status = 'ok' AS ok, error, estimate, evaluations,
+    CASE WHEN instr(details, '"feasible": true') THEN 1
+         WHEN instr(details, '"feasible": false') THEN 0 END AS feasible
+FROM cells JOIN runs USING (cell) WHERE replication < ?
+"""
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -77,12 +84,25 @@ def load_results(folder: Path) -> Results:
         return Results(folder, **experiment, versions=store.meta("versions"), runs=runs)
 
 
+def load_scores(store: Store) -> tuple[Results, list[tuple[str, dict[str, Any]]]]:
+    """Results whose `runs` hold only the numbers that tables need; each cell's key and columns."""
+    import pandas as pd
+
+    experiment, versions = store.meta("experiment"), store.meta("versions") or {}
+    replications = experiment["replications"]
+    runs = pd.read_sql_query(_SCORES, store.connection, params=[replications], dtype=float)
+    return Results(store.folder, **experiment, versions=versions, runs=runs), _cells(store)
+
+
+def _cells(store: Store) -> list[tuple[str, dict[str, Any]]]:
+    rows = store.connection.execute("SELECT cell, columns FROM cells ORDER BY position")
+    return [(cell, json.loads(columns)) for cell, columns in rows]
+
+
 def stored_rows(store: Store) -> Iterator[dict[str, Any]]:
     """The runs of the stored plan, in its order."""
     replications = store.meta("experiment")["replications"]
-    cells = store.connection.execute("SELECT cell, columns FROM cells ORDER BY position").fetchall()
-    for cell, text in cells:
-        columns = json.loads(text)
+    for cell, columns in _cells(store):
         columns |= {"cell": cell, "settings": to_json(columns["settings"])}
         rows = store.connection.execute(
             f"SELECT {', '.join(_RUN_COLUMNS)} FROM runs WHERE cell = ? AND replication < ? "

@@ -1,8 +1,8 @@
 import pytest
 
 from noisyopt_cli.core.errors import InputError
+from noisyopt_cli.simulators.keys import SimulatorKeys
 from noisyopt_cli.simulators.locating import locate
-from noisyopt_cli.simulators.simulator import Simulator
 
 SMALL = {"bounds": [1e-6, 1e-2]}
 WIDE = {"bounds": [0, 20_000]}
@@ -13,7 +13,7 @@ UNIT = {"bounds": [0, 1]}
 def warnings(tmp_path):
     def warnings(deck, a, name="deck.in", **keys):
         (tmp_path / name).write_text(deck)
-        simulator = Simulator(command=["cat", name], templates=name, variables={"a": a}, **keys)
+        simulator = SimulatorKeys(command=["cat", name], templates=name, variables={"a": a}, **keys)
         return locate(simulator, tmp_path).warnings
 
     return warnings

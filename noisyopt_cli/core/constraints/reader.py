@@ -66,9 +66,8 @@ def _in_every_scenario(
 
 
 def _same(new: Linear | Nonlinear, old: Linear | Nonlinear | Limit) -> bool:
-    return (
-        not isinstance(old, Limit) and len(new) == len(old) and all(map(np.array_equal, new, old))
-    )
+    parts: tuple[Any, Any] = new, old
+    return not isinstance(old, Limit) and len(new) == len(old) and all(map(np.array_equal, *parts))
 
 
 def quoted(*texts: str) -> str:

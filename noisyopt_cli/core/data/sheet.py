@@ -51,7 +51,8 @@ def sheet_of(goal: Goal, calls: Sequence[Call]) -> list[list[Any]]:
     first = ["call", "seed", *["scenario"] * bool(goal.scenarios)]
     taken = {*first, "failure", *results}
     header = [*first, *(distinct(name, "variable", taken) for name in (*space.labels, *inputs))]
-    rows = [[*header, *(f"{name} (metric)" if name in first else name for name in results)]]
+    header += [f"{name} (metric)" if name in first else name for name in results]
+    rows: list[list[Any]] = [header]
     for call in calls:
         given = goal.parameters(call.x, call.scenario)
         own = [call.number, call.seed, call.scenario][: len(first)]

@@ -22,15 +22,16 @@ from noisyopt_cli.core.streams import digest
 from noisyopt_cli.experiment.config.keys import ProblemEntry
 from noisyopt_cli.experiment.config.plan import Case
 from noisyopt_cli.experiment.config.sweeps import sweep, sweep_simulator
-from noisyopt_cli.experiment.config.truth import TruthKeys, stated_truth
+from noisyopt_cli.experiment.config.truth import StatedTruth, TruthKeys, stated_truth
 from noisyopt_cli.problems.base import Problem
 from noisyopt_cli.problems.catalog import problem_class, problem_name
-from noisyopt_cli.simulators.built_in import simulator_of
+from noisyopt_cli.simulators.base import BaseSimulator
+from noisyopt_cli.simulators.built_in import BuiltIn
 from noisyopt_cli.simulators.by_hand import ByHand
 from noisyopt_cli.simulators.identity.config import call_fingerprint, search_key, search_settings
+from noisyopt_cli.simulators.keys import SimulatorKeys, as_list
 from noisyopt_cli.simulators.locating import locate
 from noisyopt_cli.simulators.named_files import is_script
-from noisyopt_cli.simulators.simulator import Simulator, as_list
 from noisyopt_cli.simulators.sources import Sources, checksum_of, split_reference
 
 PER_VARIABLE = re.compile(r"(\d+)\s*\*?\s*n")
@@ -42,7 +43,7 @@ def cases_of(entry: dict[str, Any], folder: Path) -> Iterator[Case]:
     is_by_hand = "variables" in entry or ("name" not in entry and entry.keys() & {"x0", "bounds"})
     if "python" in entry or "command" in entry or is_by_hand:
         for single in sweep_simulator(entry):
-            yield _case(single, Simulator, folder)
+            yield _case(single, SimulatorKeys, folder)
     elif isinstance(entry.get("name"), str):
         with blamed_on("name"):
             kind = problem_class(entry["name"])
@@ -59,12 +60,13 @@ class _Subject(NamedTuple):
     """What built-in problems and users' simulators each tell of themselves."""
 
     name: str
-    problem: Problem
+    simulator: BaseSimulator
     settings: dict[str, Any]
     description: dict[str, Any]
     identity: str
     fingerprint: str
     search_key: str
+    truth: StatedTruth | None = None
 
 
 def _built_in(entry: dict[str, Any], problem: Problem) -> _Subject:
@@ -74,10 +76,13 @@ def _built_in(entry: dict[str, Any], problem: Problem) -> _Subject:
     identity = digest(name, changed_options(problem))
     fingerprint = digest(identity, problem.revision)
     description = {"name": name, "options": keys}
-    return _Subject(name, problem, settings, description, identity, fingerprint, fingerprint)
+    simulator = BuiltIn(problem)
+    return _Subject(name, simulator, settings, description, identity, fingerprint, fingerprint)
 
 
-def _users(entry: dict[str, Any], simulator: Simulator, folder: Path) -> _Subject:
+def _users(
+    entry: dict[str, Any], simulator: SimulatorKeys, truth: TruthKeys, folder: Path
+) -> _Subject:
     simulator = simulator.placed_in(folder)
     is_by_hand = not entry.keys() & {"python", "command"}
     problem = ByHand(simulator, Sources(folder)) if is_by_hand else locate(simulator, folder)
@@ -97,6 +102,7 @@ def _users(entry: dict[str, Any], simulator: Simulator, folder: Path) -> _Subjec
         digest(name),
         call_fingerprint(problem, entry.get("name")),
         key if content is None else digest(key, content),
+        stated_truth(truth, problem, folder),
     )
 
 
@@ -104,20 +110,21 @@ def _case(entry: dict[str, Any], kind: type, folder: Path) -> Case:
     formula = PER_VARIABLE.fullmatch(str(entry.get("budget")))
     keys, slips = entry | {"budget": None} if formula else entry, Slips()
     with slips.caught():
-        kinds = [ProblemEntry, kind, *([TruthKeys] if kind is Simulator else [])]
+        kinds = [ProblemEntry, kind, *([TruthKeys] if kind is SimulatorKeys else [])]
         common, built, *stated = build_each(kinds, keys)
-    if kind is Simulator and entry.get("budget") is None:
+    if kind is SimulatorKeys and entry.get("budget") is None:
         slips.causes.setdefault("budget", NO_BUDGET)
-    if kind is Simulator and slips.causes:
+    if kind is SimulatorKeys and slips.causes:
         slips.causes = _further_slips(keys, slips.causes, folder) | slips.causes
     slips.raise_any()
     with slips.caught("data"):
         data = _data_files(common.data, folder)
     with slips.caught():
-        subject = _users(entry, built, folder) if kind is Simulator else _built_in(entry, built)
+        subject = _users(entry, built, stated[0], folder) if stated else _built_in(entry, built)
     slips.raise_any()
-    space = subject.problem.space(np.random.default_rng(0))
-    budget = common.budget or subject.problem.default_budget()
+    problem = subject.simulator.as_problem()
+    space = problem.space(np.random.default_rng(0))
+    budget = common.budget or problem.default_budget()
     if formula:
         budget = build(ProblemEntry, {"budget": int(formula[1]) * len(space.start)}).budget
     if budget is None:
@@ -125,8 +132,8 @@ def _case(entry: dict[str, Any], kind: type, folder: Path) -> Case:
     start = {"random_start": common.random_start} if common.random_start else {}
     return Case(
         label=common.label or subject.name,
-        problem=subject.problem,
-        simulator=simulator_of(subject.problem),
+        problem=problem,
+        simulator=subject.simulator,
         dim=len(space.start),
         budget=budget,
         random_start=common.random_start,
@@ -138,19 +145,19 @@ def _case(entry: dict[str, Any], kind: type, folder: Path) -> Case:
         if data
         else subject.search_key,
         data=data,
-        truth=stated_truth(stated[0], subject.problem, folder) if stated else None,
+        truth=subject.truth,
     )
 
 
 def _further_slips(entry: dict[str, Any], causes: dict[str, str], folder: Path) -> dict[str, str]:
     """What else is wrong with a simulator, of the kinds that its bad keys cannot have caused."""
     bad = {key.partition(":")[0] for key in causes}
-    own = option_names(Simulator)
+    own = option_names(SimulatorKeys)
     keys = {key: value for key, value in entry.items() if key in own and key not in bad}
     independent = {"variables", "python", "templates", "depends_on", "metrics", "output"}
     harmless = {"budget", "label", "sense", "timeout", "on_error", "keep"}
     try:
-        locate(build(Simulator, keys).placed_in(folder), folder)
+        locate(build(SimulatorKeys, keys).placed_in(folder), folder)
     except InputError as error:
         return {
             key: cause

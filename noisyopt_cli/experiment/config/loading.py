@@ -17,8 +17,8 @@ from noisyopt_cli.experiment.config.plan import Algorithm, Case, Plan
 from noisyopt_cli.experiment.config.scalars import as_meant, with_words_as_text
 from noisyopt_cli.experiment.config.yaml_reader import Document, Location, read_document
 from noisyopt_cli.simulators.identity.config import check_distinct
+from noisyopt_cli.simulators.keys import SimulatorKeys
 from noisyopt_cli.simulators.placeholders import as_read
-from noisyopt_cli.simulators.simulator import Simulator
 from noisyopt_cli.solvers.catalog import DEFAULT
 
 Item = TypeVar("Item", Case, Algorithm)
@@ -84,7 +84,8 @@ def _config(data: dict[str, Any]) -> Config:
     try:
         return build(Config, data)
     except OptionError as error:
-        inner = {*option_names(ProblemEntry), *option_names(Simulator)} - {*option_names(Config)}
+        inner = {*option_names(ProblemEntry), *option_names(SimulatorKeys)}
+        inner -= {*option_names(Config)}
         misplaced = [key for key in error.causes if key in inner]
         hints = dict.fromkeys(misplaced, "unknown key here; it belongs in an entry of `problems`")
         raise OptionError(error.causes | hints) from None

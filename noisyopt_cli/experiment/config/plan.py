@@ -34,9 +34,8 @@ class Case:
     truth: StatedTruth | None = None  # what scores the runs, if the config states it
 
     def with_simulator(self, simulator: BaseSimulator) -> "Case":
-        """The case with another copy of its simulator, which a user's problem is itself."""
-        problem = simulator if isinstance(simulator, Problem) else self.problem
-        return replace(self, problem=problem, simulator=simulator)
+        """The case with another copy of its simulator."""
+        return replace(self, problem=simulator.as_problem(), simulator=simulator)
 
     def streams(self, seed: int, replication: int) -> Streams:
         """The streams of one replication, the same for every algorithm."""

@@ -12,7 +12,7 @@ from noisyopt_cli.experiment.config.keys import AlgorithmEntry, Config, ProblemE
 from noisyopt_cli.experiment.config.sweeps import SweepKeys
 from noisyopt_cli.experiment.config.truth import TruthKeys
 from noisyopt_cli.problems import catalog as problems
-from noisyopt_cli.simulators.simulator import Simulator
+from noisyopt_cli.simulators.keys import SimulatorKeys
 from noisyopt_cli.solvers import catalog as solvers
 
 Schema = dict[str, Any]
@@ -56,7 +56,7 @@ def config_schema() -> Schema:
     by_name = {"type": "object", "additionalProperties": _closed(_VARIABLE)}
     variables = {"anyOf": [by_name, {"type": "array", "items": {"type": "string"}}]}
     own = _closed(
-        common | keys(Simulator) | keys(TruthKeys) | keys(SweepKeys) | {"variables": variables}
+        common | keys(SimulatorKeys) | keys(TruthKeys) | keys(SweepKeys) | {"variables": variables}
     )
     own["anyOf"] = [{"required": ["python"]}, {"required": ["command"]}]
     problem_forms = [own, {"enum": list(problems.BUILT_IN)}]

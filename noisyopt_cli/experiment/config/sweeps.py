@@ -9,8 +9,8 @@ from typing import Any
 from noisyopt_cli.core.errors import InputError, suggestion
 from noisyopt_cli.core.options import OptionError, blamed_on, build
 from noisyopt_cli.experiment.config.keys import MAX_CELLS
+from noisyopt_cli.simulators.keys import as_list
 from noisyopt_cli.simulators.placeholders import as_read
-from noisyopt_cli.simulators.simulator import as_list
 
 
 @dataclass(frozen=True)

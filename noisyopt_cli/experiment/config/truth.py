@@ -85,9 +85,8 @@ class StatedTruth(Problem):
         return [self.problem.rescored(reply) if reply.metrics else reply for reply in replies]
 
 
-def stated_truth(keys: TruthKeys, problem: Problem, folder: Path) -> StatedTruth | None:
+def stated_truth(keys: TruthKeys, problem: UserProblem, folder: Path) -> StatedTruth | None:
     """Try `mean` at the start, so that a slip in it costs no run."""
-    assert isinstance(problem, UserProblem)
     if keys.mean is None:
         return None if keys.optimum is None else StatedTruth(problem, keys, Sources(folder))
     space = problem.simulator.space

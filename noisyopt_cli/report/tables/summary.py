@@ -1,6 +1,5 @@
 """The scores of a folder of `run`, by problem setting and algorithm."""
 
-import json
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal
@@ -11,18 +10,10 @@ import pandas as pd
 from noisyopt_cli.numerics.arrays import Array
 from noisyopt_cli.numerics.intervals import Estimate, estimate_mean
 from noisyopt_cli.report.tables.significance import LEVEL, Differences, compare
-from noisyopt_cli.storage.results import Results
+from noisyopt_cli.storage.results import Results, load_scores
 from noisyopt_cli.storage.store import Store
 
 Measure = Literal["error", "estimate", ""]  # empty until a run has succeeded
-
-# `details` may hold NaN, which SQLite's JSON functions refuse.
-_RUNS = """
-SELECT position, replication, status = 'ok' AS ok, error, estimate, evaluations,
-    CASE WHEN instr(details, '"feasible": true') THEN 1
-         WHEN instr(details, '"feasible": false') THEN 0 END AS feasible
-FROM cells JOIN runs USING (cell) WHERE replication < ?
-"""
 
 
 @dataclass(frozen=True)
@@ -104,10 +95,8 @@ class Summary:
 
 def summarise(store: Store) -> Summary:
     """Read the scores of the store's experiment."""
-    experiment = store.meta("experiment")
-    replications, algorithms = experiment["replications"], len(experiment["algorithms"])
-    cells = store.connection.execute("SELECT cell, columns FROM cells ORDER BY position").fetchall()
-    runs = pd.read_sql_query(_RUNS, store.connection, params=[replications], dtype=float)
+    results, cells = load_scores(store)
+    runs, replications, algorithms = results.runs, results.replications, len(results.algorithms)
     places = runs["position"].to_numpy(int), runs["replication"].to_numpy(int)
 
     def by_case(values: "pd.Series[float]") -> Array:
@@ -121,14 +110,13 @@ def summarise(store: Store) -> Summary:
         for name in ("error", "estimate", "evaluations", "feasible")
     )
     rows = []
-    for number, case in enumerate(experiment["cases"]):
+    for number, case in enumerate(results.cases):
         own = cells[number * algorithms : (number + 1) * algorithms]
         measure, scores = _measure(errors[number], estimates[number])
-        columns, keys = json.loads(own[0][1]), [key for key, _ in own]
+        columns, keys = own[0][1], [key for key, _ in own]
         counts = evaluations[number], stored[number], feasible[number]
         rows.append(Row(number, columns, case, keys, measure, scores, *counts))
-    versions = store.meta("versions") or {}
-    return Summary(Results(store.folder, **experiment, versions=versions, runs=runs), rows)
+    return Summary(results, rows)
 
 
 def _measure(errors: Array, estimates: Array) -> tuple[Measure, Array]:

@@ -7,9 +7,9 @@ from typing import Any
 from noisyopt_cli.core.errors import InputError
 from noisyopt_cli.core.options import changed_options
 from noisyopt_cli.core.streams import digest
+from noisyopt_cli.simulators.keys import SimulatorKeys
 from noisyopt_cli.simulators.placeholders import SPEC, Spelt, as_read
 from noisyopt_cli.simulators.problem import UserProblem
-from noisyopt_cli.simulators.simulator import Simulator
 
 ORDER = "the order of the variables"
 COVERED_BY_VERSION = (
@@ -65,7 +65,7 @@ def check_distinct(problems: Iterable[tuple[str, object]]) -> None:
             )
 
 
-def search_settings(simulator: Simulator) -> dict[str, Any]:
+def search_settings(simulator: SimulatorKeys) -> dict[str, Any]:
     """The keys that were given, but for those that alter no call that succeeds."""
     settings: dict[str, Any] = as_read(changed_options(simulator))
     for key in ("on_error", "timeout", "keep"):
@@ -99,7 +99,7 @@ def search_key(problem: UserProblem, name: str | None = None) -> str:
     return digest(key, call_fingerprint(problem)) if has_spec or problem.templates else key
 
 
-def typing_of(simulator: Simulator) -> dict[str, str]:
+def typing_of(simulator: SimulatorKeys) -> dict[str, str]:
     """What reaches the simulator and is in neither key: the variables' order, and spelling."""
     typed = {ORDER: digest(simulator.names)}
     if simulator.command:

@@ -2,8 +2,8 @@ import pytest
 
 from noisyopt_cli.core.errors import InputError
 from noisyopt_cli.simulators.identity.config import call_fingerprint, check_distinct, search_key
+from noisyopt_cli.simulators.keys import SimulatorKeys
 from noisyopt_cli.simulators.problem import UserProblem
-from noisyopt_cli.simulators.simulator import Simulator
 from noisyopt_cli.simulators.sources import Sources
 
 
@@ -13,7 +13,7 @@ def problem(tmp_path):
         script = tmp_path / "sim.sh"
         script.write_text(text)
         keys = {"command": "sh sim.sh", "variables": {"a": {"bounds": [0, 1]}}, "version": 3} | keys
-        return UserProblem(Simulator(**keys), Sources.gather(tmp_path, [script]))
+        return UserProblem(SimulatorKeys(**keys), Sources.gather(tmp_path, [script]))
 
     return problem
 

@@ -24,7 +24,7 @@ def as_list(value: Any) -> list[Any]:
 
 
 @dataclass(frozen=True)
-class Simulator:
+class SimulatorKeys:
     """A command's `parameters` and choices may hold `Spelt` text, which it gets as typed."""
 
     python: str | None = None
@@ -52,7 +52,7 @@ class Simulator:
     version: int | float | str | None = None
     folder: Path = field(default=Path(), init=False, compare=False)  # the config's
 
-    def placed_in(self, folder: Path) -> "Simulator":
+    def placed_in(self, folder: Path) -> "SimulatorKeys":
         """The same keys, whose files are in this folder."""
         placed = replace(self)
         object.__setattr__(placed, "folder", folder)
