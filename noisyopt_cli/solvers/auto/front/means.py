@@ -5,6 +5,7 @@ call is linearised about the fit. So the mean stays unbiased, which a warp of th
 """
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ import numpy as np
 from noisyopt_cli.numerics.arrays import Array
 from noisyopt_cli.solvers.auto.box.kernel import Kernel
 from noisyopt_cli.solvers.auto.box.points import Box
-from noisyopt_cli.solvers.auto.box.process import BoxModel, fit_box
+from noisyopt_cli.solvers.auto.box.process import fit_box
 
 BENDS = (-30.0, -4.0, -0.7, 0.0, 0.7, 4.0, 30.0)  # of the links to choose from; 0 is no link
 LONGEST_STEP = 4.0  # of a linearised call above the fit, unless its own link is higher
@@ -50,32 +51,33 @@ class Link:
 
 
 class MeanModel:
-    """`kernel` is where the fit starts."""
+    """The fit starts from `saved`. More `steps` linearise again, about a better fit."""
 
     def __init__(
-        self, box: Box, points: Array, values: Array, bend: float, kernel: Kernel | None
+        self, box: Box, points: Array, values: Array, saved: dict[str, Any], steps: int
     ) -> None:
-        self.bend, self._link = bend, Link.of(values, bend)
+        self.bend, self._link = saved["bend"], Link.of(values, saved["bend"])
         links = self._link.forward(values)
         self._centre, self._spread = float(links.mean()), float(links.std()) or 1.0
-        self._range, self._noise_terms = (links.min(), links.max()), np.zeros(3)
-        self._process: BoxModel = fit_box(box, points, links[:, None], kernel=kernel, learn=False)
-        for learn in (True, False):
+        self._range = links.min(), links.max()
+        self._noise_terms = np.array(saved.get("noise", [0.0] * 3))
+        relative, kernel = self._relative_noise(links), Kernel.load(saved.get("kernel"))
+        fit = partial(fit_box, box, points)
+        self._process = fit(links[:, None], variances=relative, kernel=kernel, learn=False)
+        for step in range(steps):
             fitted, variances = (each[:, 0] for each in self._process.predict(points))
             means, slopes = self._link.back(fitted)
             working = fitted + (values - means) / slopes
             working = np.minimum(working, np.maximum(links, fitted + LONGEST_STEP))
-            self._fit_noise(fitted, working - fitted, variances)
-            self._process = fit_box(
-                *(box, points, working[:, None]),
-                variances=self._relative_noise(fitted),
-                kernel=self._process.kernel,
-                learn=learn,
-            )
+            leverages = variances / (self._process.noise[0] * relative + 1e-300)
+            self._fit_noise(fitted, working - fitted, leverages)
+            relative, kernel = self._relative_noise(fitted), self._process.kernel
+            self._process = fit(working[:, None], variances=relative, kernel=kernel, learn=not step)
 
     def save(self) -> dict[str, Any]:
         """Where the next fit starts."""
-        return {"bend": self.bend, "kernel": self._process.kernel.save()}
+        kernel = self._process.kernel.save()
+        return {"bend": self.bend, "kernel": kernel, "noise": self._noise_terms.tolist()}
 
     def draws(self, points: Array, normals: Array) -> Array:
         """The mean at each point (a column) for each row of a column of normal numbers."""
@@ -108,10 +110,9 @@ class MeanModel:
         logs: Array = self._terms(fitted)[:, 1:] @ self._noise_terms[1:]
         return np.exp(logs.clip(-5, 5))
 
-    def _fit_noise(self, fitted: Array, residuals: Array, variances: Array) -> None:
+    def _fit_noise(self, fitted: Array, residuals: Array, leverages: Array) -> None:
         """The log variance as a quadratic in the fit, by scoring steps of REML (Smyth, 2002)."""
-        noise = self._process.noise[0] * self._relative_noise(fitted) + 1e-300
-        freedom = (1 - variances / noise).clip(1e-3, 1)
+        freedom = (1 - leverages).clip(1e-3, 1)
         squares, terms = residuals**2 / freedom, self._terms(fitted)
         level = np.average(squares / self._relative_noise(fitted), weights=freedom)
         self._noise_terms[0] = np.log(level + 1e-300)
@@ -126,17 +127,17 @@ def fit_mean(
     box: Box, points: Array, values: Array, saved: dict[str, Any] | None, front: Array | None
 ) -> MeanModel:
     """With the saved link. Given a `front`, with whichever near that predicts best round it."""
-    bend, kernel = (saved["bend"], Kernel.load(saved["kernel"])) if saved else (0.0, None)
-    model = MeanModel(box, points, values, bend, kernel)
+    saved = saved or {"bend": 0.0}
+    model = MeanModel(box, points, values, saved, 1 if front is None else 2)
     if front is None or not np.ptp(values):
         return model
     least = model.surprise(front)
     for step in (1, -1):
         while 0 <= (at := BENDS.index(model.bend) + step) < len(BENDS):
-            rival = MeanModel(box, points, values, BENDS[at], None)
+            rival = MeanModel(box, points, values, {"bend": BENDS[at]}, 2)
             if (surprise := rival.surprise(front)) >= least:
                 break
             model, least = rival, surprise
-        if model.bend != bend:
+        if model.bend != saved["bend"]:
             break
     return model
