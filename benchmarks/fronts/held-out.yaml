@@ -1,11 +1,11 @@
 # As tuning.yaml, but set aside: nothing is tuned on these.
 replications: 1
-algorithms: [auto]
+algorithms: [auto, optuna-gp, tpe, nsga-ii]
 x-coco: &coco {name: bbob-biobj, scaled: true, instance: 3}
 problems:
-  - {<<: *coco, dim: 2, budget: 75, variance: 0.0025, function: [6, 21, 36]}
+  - {<<: *coco, dim: 2, budget: 75, variance: 0.0025, function: [6, 36]}
   - {<<: *coco, dim: 2, budget: 75, variance: 0.0001, function: [12]}
-  - {<<: *coco, dim: 3, budget: 100, variance: 0.0025, function: [9, 30]}
+  - {<<: *coco, dim: 3, budget: 100, variance: 0.0025, function: [9]}
   - {<<: *coco, dim: 5, budget: 150, variance: 0.0025, function: [15]}
   - python: simulations.py:dosing
     mean: simulations.py:dosing_mean

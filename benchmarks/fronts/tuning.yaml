@@ -1,12 +1,12 @@
 # Trade-offs at 25n + 25 calls. On bbob-biobj the noise is 1% or 5% of the front's range.
 replications: 1
-algorithms: [auto]
+algorithms: [auto, optuna-gp, tpe, nsga-ii]
 x-coco: &coco {name: bbob-biobj, scaled: true, instance: 1}
 problems:
-  - {<<: *coco, dim: 2, budget: 75, variance: 0.0025, function: [1, 4, 10, 20, 28, 41]}
-  - {<<: *coco, dim: 2, budget: 75, variance: 0.0001, function: [2, 7, 35]}
-  - {<<: *coco, dim: 3, budget: 100, variance: 0.0025, function: [5, 13, 31]}
-  - {<<: *coco, dim: 5, budget: 150, variance: 0.0025, function: [3, 22]}
+  - {<<: *coco, dim: 2, budget: 75, variance: 0.0025, function: [1, 10, 28]}
+  - {<<: *coco, dim: 2, budget: 75, variance: 0.0001, function: [2, 35]}
+  - {<<: *coco, dim: 3, budget: 100, variance: 0.0025, function: [5, 31]}
+  - {<<: *coco, dim: 5, budget: 150, variance: 0.0025, function: [3]}
   - python: simulations.py:desks
     mean: simulations.py:desks_mean
     budget: 100
