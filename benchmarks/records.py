@@ -20,7 +20,9 @@ ROOT = Path(__file__).resolve().parents[1]
 PARTS = ("tuning", "held-out")
 OURS = "auto"
 RELEASE = "14d6077"  # the commit of the last release, and the name of its `auto` in the records
-# The release has no public suites, so it borrows these files, none of which it searches with.
+# The release has no public suites. It borrows these files, none of which it searches with, from
+# the commit that added them.
+LENDER = "675138a"
 LENT = ("problems/suites", "problems/catalog.py", "solvers/peers/extra.py")
 
 
@@ -121,14 +123,13 @@ def _rounded(number: float | None, digits: int) -> float:
 
 
 def _released_code(out: Path) -> Path:
-    folder, archive = out / RELEASE, out / f"{RELEASE}.tar"
+    folder, archive = out / RELEASE, (out / f"{RELEASE}.tar").resolve()
     if not folder.exists():
         out.mkdir(parents=True, exist_ok=True)
-        command = ["git", "archive", f"--output={archive.resolve()}", RELEASE, "noisyopt_cli"]
-        subprocess.run(command, cwd=ROOT, check=True)
-        with tarfile.open(archive) as files:
-            files.extractall(folder, filter="data")
-        for name in LENT:
-            source, target = ROOT / "noisyopt_cli" / name, folder / "noisyopt_cli" / name
-            (shutil.copytree if source.is_dir() else shutil.copy)(source, target)
+        for commit, names in ((RELEASE, [""]), (LENDER, LENT)):
+            paths = [f"noisyopt_cli/{name}" for name in names]
+            command = ["git", "archive", f"--output={archive}", commit, *paths]
+            subprocess.run(command, cwd=ROOT, check=True)
+            with tarfile.open(archive) as files:
+                files.extractall(folder, filter="data")
     return folder.resolve()
