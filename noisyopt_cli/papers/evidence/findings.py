@@ -7,12 +7,11 @@ from typing import SupportsFloat
 import numpy as np
 import pandas as pd
 
-from noisyopt_cli.core.driver import Driver, answer
-from noisyopt_cli.core.streams import Streams
+from noisyopt_cli.core.log import Batch
 from noisyopt_cli.experiment.config.loading import load_plan
 from noisyopt_cli.experiment.config.plan import Cell
 from noisyopt_cli.experiment.running.execution import execute
-from noisyopt_cli.numerics.arrays import Array, IntArray
+from noisyopt_cli.numerics.arrays import Array
 from noisyopt_cli.papers.catalog import DATA, choose
 from noisyopt_cli.papers.evidence import RESULTS
 from noisyopt_cli.papers.exact_paths import exact_errors, path_minima
@@ -22,6 +21,8 @@ from noisyopt_cli.papers.trace_tables import value_at
 from noisyopt_cli.papers.verdicts import judge, tail_probability, ten_run_range
 from noisyopt_cli.problems.rosenbrock import rosenbrock
 from noisyopt_cli.report.tables.agreement import AS_PRINTED
+from noisyopt_cli.simulators.base import Measured
+from noisyopt_cli.study.continuing import taken_up
 
 RUNS = 100
 # Three draws fitted to the figures with N = 3 in VNSP's Tables 1 and 2.
@@ -105,16 +106,15 @@ def _first_growth(cell: Cell) -> int:
     """The iteration at which the solver first asks for more than the fitted draws."""
     draws: dict[int, float] = {}
 
-    def simulate(points: Array, seeds: IntArray) -> Array:
-        for seed in seeds.tolist():
+    def measure(batch: Batch) -> Measured:
+        for seed in batch.seeds.tolist():
             draws.setdefault(seed, FITTED_DRAWS[len(draws) % 3])
-        factors = [[draws[seed], 1.0] for seed in seeds.tolist()]
-        return rosenbrock(points * factors)
+        factors = [[draws[seed], 1.0] for seed in batch.seeds.tolist()]
+        return rosenbrock(batch.points * factors), {}
 
-    streams = Streams(cell.seed)
-    driver = Driver(cell.algorithm.solver, cell.case.space(streams), cell.case.budget, streams)
-    answer(driver.calls(), simulate)
-    notes = (step.notes for step in driver.trace()[1:])
+    study = taken_up(cell.setup(0), None)
+    study.run_batches(measure)
+    notes = (step.notes for step in study.job.driver.trace()[1:])
     return int(next(each["iteration"] for each in notes if each["replications"] > 3))
 
 
