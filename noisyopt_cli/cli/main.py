@@ -63,7 +63,7 @@ def run(
     scheduler: flags.Scheduler = None,
 ) -> None:
     """Compare algorithms on problems; running again resumes."""
-    from noisyopt_cli.cli.printing import describe_plan, report_failed_runs
+    from noisyopt_cli.cli.printing import describe_plan, report_failed_runs, report_unnamed_answers
     from noisyopt_cli.experiment.running.runner import run_plan
     from noisyopt_cli.report.formats import render_report
 
@@ -76,6 +76,7 @@ def run(
     with progress_bar(plan.name, "runs") as progress:
         failed = run_plan(plan, folder, workers, fresh, progress)
     print(render_report(folder, "table"))
+    report_unnamed_answers(folder)
     typer.echo(f"Results are in {folder}", err=True)
     if failed:
         report_failed_runs(folder)

@@ -8,11 +8,12 @@ from pathlib import Path
 
 from tabulate import tabulate
 
+from noisyopt_cli.core.lowest_mean import UNNAMED
 from noisyopt_cli.core.options import default_of
 from noisyopt_cli.experiment.config.plan import Plan
 from noisyopt_cli.experiment.config.schema import summary
 from noisyopt_cli.problems import catalog as problems
-from noisyopt_cli.report.text import one_line
+from noisyopt_cli.report.text import counted, one_line
 from noisyopt_cli.solvers import catalog as solvers
 from noisyopt_cli.storage.results import stored_rows
 from noisyopt_cli.storage.store import reading, to_json
@@ -82,6 +83,20 @@ def _entry(name: str, kind: type) -> str:
         for first, text in paragraphs
         if text
     )
+
+
+def report_unnamed_answers(folder: Path) -> None:
+    """Say on stderr which algorithms were scored at a point that they did not choose."""
+    with reading(folder) as store:
+        counts = Counter(
+            row["algorithm"] for row in stored_rows(store) if UNNAMED in row["message"]
+        )
+    for algorithm, count in counts.items():
+        print(
+            f"note: {algorithm} named no answer in {counted(count, 'run')}, so it is scored at "
+            "the point of its lowest mean",
+            file=sys.stderr,
+        )
 
 
 def report_failed_runs(folder: Path) -> None:

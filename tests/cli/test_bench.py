@@ -77,6 +77,14 @@ def test_the_page_leads_to_a_table_and_a_profile(desk, monkeypatch):
     assert pd.read_csv("runs/valley/runs.csv").error.count() == 12
 
 
+def test_a_solver_that_names_no_answer_is_pointed_out(desk):
+    desk.write("mute.py", "def mute(fun, x0):\n    fun(x0 / 2)")
+    problems = "problems: [{name: rosenbrock, budget: 20}]"
+    desk.write("s.yaml", f"{problems}\nalgorithms: [{{python: 'mute.py:mute'}}, spsa]")
+    said = desk.run("run", "s.yaml", "--replications", 2, "--jobs", 1).err
+    assert re.findall(r"note: (.*), so", said) == ["mute named no answer in 2 runs"]
+
+
 def test_errors_come_from_the_stated_truth_and_follow_an_edit_to_it(desk):
     for height, optimum in [(1, 0), (2, 0), (2, -1)]:
         desk.write("truth.py", f"def mean(x): return {height} * x[0]")

@@ -34,7 +34,7 @@ class Run:
     def __init__(self, task: Task, evaluate: Evaluate) -> None:
         self.task, self._evaluate = task, evaluate
         self._objective, self._lowest = Objective(self._paid), LowestMean()
-        self.has_reported = False
+        self.has_reported = self.has_called = self._is_cut_off = False
         self._one_call = threading.Lock()  # a solver's threads must not get each other's values
         self.x0, self.budget, self.rng = self.to_user(task.start), task.remaining, task.rng
         self.radius = task.scale.copy()
@@ -70,8 +70,10 @@ class Run:
             self._lowest.answer_for(self.task)
 
     def _paid(self, request: Request) -> Samples:
-        if self.task.remaining <= 0:
+        if self.task.remaining <= 0 and not self._is_cut_off:
+            self._is_cut_off = True  # if it goes on all the same, `hand_over` ends it
             raise _CutOff
+        self.has_called = True
         samples = self._evaluate(request)
         if not self.has_reported:
             self._lowest.add(request.points, samples, self.task.spent)
@@ -125,6 +127,8 @@ class OwnLoop(Solver):
         try:
             if (answer := self.solve(run)) is not None:
                 run.report(answer)
+            elif not (run.has_called or run.has_reported):
+                raise RunError("the solver returned nothing, and never called fun")
         except _CutOff:
             return None
         except SystemExit as ending:  # it would end the whole experiment

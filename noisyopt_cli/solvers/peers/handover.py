@@ -28,6 +28,7 @@ _Message = Request | str | BaseException | None
 # Failed calls cut the budget after the optimiser was told it. So many unpaid requests come back
 # as failed, to let it reach its own limit and make its final choice.
 UNPAID_REQUESTS = 5
+IGNORED_DISMISSALS = 100  # after so many, its thread is left asleep, since none can be killed
 
 _ONE_TURN = threading.RLock()  # a turn changes settings of the whole process
 
@@ -71,6 +72,8 @@ class _Worker:
         self._replies: SimpleQueue[Samples | None] = SimpleQueue()
         self._messages: SimpleQueue[_Message] = SimpleQueue()
         self._random_state = np.random.RandomState(seed).get_state(), random.Random(seed).getstate()
+        self._dismissals = 0
+        self._ended = threading.Event()
         self._thread = threading.Thread(target=self._run, args=(optimiser,), daemon=True)
         self._thread.start()
 
@@ -92,7 +95,9 @@ class _Worker:
 
     def _stop(self) -> None:
         self._replies.put(None)
-        self._thread.join()
+        self._ended.wait()
+        if self._dismissals <= IGNORED_DISMISSALS:
+            self._thread.join()
 
     @contextmanager
     def _turn(self) -> Iterator[None]:
@@ -110,6 +115,7 @@ class _Worker:
                 self._messages.put(optimiser(self._evaluate))
         except BaseException as error:
             self._messages.put(error)
+        self._ended.set()
 
     def _evaluate(self, request: Request) -> Samples:
         self._messages.put(request)
@@ -119,6 +125,10 @@ class _Worker:
         samples = self._replies.get()
         if samples is None:
             self._replies.put(None)  # for any call that it makes while it unwinds
+            self._dismissals += 1
+            if self._dismissals > IGNORED_DISMISSALS:  # it loops around a bare `except`
+                self._ended.set()
+                threading.Event().wait()
             raise _Dismissed
         return samples
 

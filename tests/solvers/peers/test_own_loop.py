@@ -1,5 +1,6 @@
 """Plain functions and SciPy's methods as solvers, against what they do when called directly."""
 
+import contextlib
 import functools
 from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
@@ -86,6 +87,18 @@ def test_cut_off_it_answers_with_its_last_report_or_its_lowest_mean(reports):
     assert (UNNAMED in driver.message) != reports
 
 
+def test_a_loop_that_swallows_everything_is_still_cut_off():
+    def solve(fun, x0):
+        while True:
+            with contextlib.suppress(BaseException):
+                fun(x0)
+            x0 += [-0.5, 1]
+
+    driver = run(solve, budget=7)
+    assert driver.evaluations == 7
+    assert driver.x == pytest.approx(BEST)
+
+
 def test_a_class_that_recommends_nothing_is_not_scored_at_its_start():
     class Silent(Solver):
         def search(self, task):
@@ -153,6 +166,7 @@ def test_slips_are_named_before_any_call(solve, options, cause):
     [
         (lambda fun, x0: fun([1, 2, 3]), "called fun with .* no point of length 2"),
         (lambda fun, x0: fun(x0), "gave as its answer 20.0"),
+        (lambda fun, x0: None, "returned nothing, and never called fun"),
         (lambda fun, x0: __import__("sys").exit(3), r"sys.exit\(3\)"),
     ],
 )
