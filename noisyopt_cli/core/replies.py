@@ -99,14 +99,23 @@ def as_series(value: Any) -> Array | None:
     return np.where(np.isfinite(series), series, math.nan) if fits else None
 
 
+def _shown(value: Any) -> str:
+    if isinstance(value, list | np.ndarray) and np.iterable(value) and len(value) > LONGEST_SERIES:
+        return f"{len(value):,} values (a series may have {LONGEST_SERIES:,})"
+    return reprlib.repr(value)
+
+
 def read_output(output: Any) -> Reply:
     """Interpret what a simulator returned: a number, or numbers and series by name."""
-    if isinstance(output, Mapping):
-        named = {whole_text(str(name)): each for name, each in output.items()}
+    if isinstance(output, Mapping) or (hasattr(output, "columns") and len(output) > 1):
+        given = {whole_text(str(name)): each for name, each in output.items()}
+        # The named index of a pandas table or series comes with it, as it may hold the times.
+        indices = [each.index for each in given.values() if hasattr(each, "to_frame")]
+        named = {whole_text(str(each.name)): each for each in indices if each.name} | given
         series = {k: rows for k, each in named.items() if (rows := as_series(each)) is not None}
         metrics = {name: as_number(each) for name, each in named.items() if name not in series}
         shown = {
-            name: reprlib.repr(each)
+            name: _shown(each)
             for name, each in named.items()
             if isinstance(each, Sized) and math.isnan(metrics.get(name, math.nan))
             if getattr(each, "size", None) != 1
@@ -115,7 +124,7 @@ def read_output(output: Any) -> Reply:
     value = as_number(output)
     if math.isnan(value):
         odd = isinstance(output, Sized) and getattr(output, "size", None) != 1
-        failure, rows = f"returned {reprlib.repr(output)}, not a finite number", as_series(output)
+        failure, rows = f"returned {_shown(output)}, not a finite number", as_series(output)
         return Reply(value, failure=failure, odd=odd, series=None if rows is None else {BARE: rows})
     return Reply(value)
 

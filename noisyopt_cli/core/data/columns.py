@@ -9,7 +9,7 @@ from noisyopt_cli.core.errors import InputError
 OWN_COLUMNS = ("call", "seed", "value", "failure")
 TIME = re.compile(
     r"(t|times?|(time ?)?steps?|ticks?|seconds?|minutes?|hours?|days?|weeks?|months?|years?)"
-    r" ?([(\[].*[)\]])?"
+    r" ?([(\[].*[)\]])?|time[ /]+([mnu]?s|secs?|seconds|mins?|minutes|h|hrs?|hours|d|days|years)"
 )
 # What Optuna, Ray Tune, MLflow and scikit-learn put before a name, in `folded` form.
 PREFIXES = {
@@ -49,7 +49,7 @@ def folded(cell: str) -> str:
 
 def is_time(name: str) -> bool:
     """Whether a header is a usual one for the time of a series, perhaps with a unit."""
-    return bool(TIME.fullmatch(folded(name)))
+    return bool(TIME.fullmatch(folded(name))) and tidy(name)[:2].strip() != "T"  # a temperature
 
 
 FORMS: tuple[Callable[[str], str], ...] = (str, tidy, folded)  # ever more lenient

@@ -14,6 +14,7 @@ from noisyopt_cli.core.replies import BARE
 from noisyopt_cli.numerics.arrays import Array, IntArray
 
 TIME_ROUNDING = 0.01  # of the gap between simulated times: 0.333 stands for a third
+UNITS = ("second", "minute", "hour", "day", "week", "month", "year")
 LEAST_NOISE = 0.01  # of a metric's size, lest one that has no noise get all the weight
 LARGEST_MISS = 1e60  # so that fourth powers stay finite
 
@@ -78,7 +79,14 @@ class Observed:
         names = [name for name in outputs if np.size(outputs[name]) > 1 and name != self.name]
         same = [name for name in names if folded(name) == folded(self.time_name)]
         usual = sorted(filter(is_time, names), key=lambda name: len(outputs[name]) != len(series))
-        return next(iter(same + usual), "")
+        unit = _unit(self.time_name)
+        alike = [name for name in usual if not unit or _unit(name) in (unit, "")]
+        if usual and not same + alike and len(series) != self.length:
+            raise InputError(
+                f"gave {self.name!r} by {usual[0]!r}, but it is observed by {self.time_name!r}; "
+                "use one unit of time"
+            )
+        return next(iter(same + alike), "")
 
     def simulated(self, outputs: Mapping[str, Any]) -> Array:
         """One call's number for each observation. An `InputError` says what does not fit."""
@@ -93,6 +101,9 @@ class Observed:
                 raise InputError(
                     f"gave {length:,} values of {self.name!r} for {len(times):,} of {clock!r}"
                 )
+            is_as_long = length <= self.length <= min(len(times), len(series))
+            if is_as_long and (times[self.rows] == self.times).all():
+                return np.asarray(series[self.rows])  # a time may recur, as for several groups
             known = np.flatnonzero(np.isfinite(times))
             return self._at_times(times[known], series[known], clock)
         if not length <= self.length <= len(series):
@@ -122,6 +133,10 @@ class Observed:
                 * (not is_outside.any())
             )
         return np.where(is_off, np.interp(self.times, times, series), series[nearest])
+
+
+def _unit(time_name: str) -> str:
+    return next((unit for unit in UNITS if unit in folded(time_name)), "")
 
 
 class Target:

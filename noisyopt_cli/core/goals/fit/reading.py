@@ -3,12 +3,13 @@
 import os
 import reprlib
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
 
+from noisyopt_cli.core.constraints.formula import is_list
 from noisyopt_cli.core.data.columns import Header, folded, is_time, tidy
 from noisyopt_cli.core.data.numbers import read_columns, read_numbers
 from noisyopt_cli.core.data.table import Table, from_file, from_frame
@@ -17,7 +18,7 @@ from noisyopt_cli.core.goals.catalog import Question
 from noisyopt_cli.core.goals.fit.goal import Fit
 from noisyopt_cli.core.goals.fit.observations import Observed
 from noisyopt_cli.core.options import OptionError, blamed_on, build
-from noisyopt_cli.core.replies import BARE, LONGEST_SERIES
+from noisyopt_cli.core.replies import BARE, LONGEST_SERIES, as_series
 from noisyopt_cli.core.space import make_space
 from noisyopt_cli.numerics.arrays import Array
 
@@ -47,11 +48,11 @@ def read_fit(question: Question, keys: dict[str, Any]) -> Fit:
     for name, entry in given.items():
         with blamed_on("observed", name):
             options = build(_Options, entry if isinstance(entry, Mapping) else {"values": entry})
-            observed.append(
-                replace(_read(name, options, question.folder), is_alone=len(given) == 1)
-            )
+            observed.append(_read(name, options, question.folder, given.keys() - {name}))
     patterns = list(keys.get("metrics", ()))
     space = make_space(**keys | {"metrics": [*patterns, *given]})
+    for limit in (limit for limit in space.limits if not limit.on_means):
+        raise OptionError({"constraints": f"{limit.text!r}: a fit takes limits on means only"})
     return Fit(space, tuple(observed), tuple(filter(is_time, patterns)))
 
 
@@ -60,14 +61,34 @@ def _by_metric(observed: Any, folder: Path) -> dict[str, Any]:
     if isinstance(observed, Mapping):
         if not observed:
             raise InputError("names no metric")
-        return {str(name): entry for name, entry in observed.items()}
+        return _with_times({str(name): entry for name, entry in observed.items()})
     table = _table(observed, folder, [])
     names = [tidy(table.header[at]) for at in _candidates(table, [])] if table else []
     return dict.fromkeys(names or [BARE], observed)
 
 
-def _read(name: str, options: _Options, folder: Path) -> Observed:
+def _with_times(given: dict[str, Any]) -> dict[str, Any]:
+    """A list under a name such as `day` holds the times of the other lists, as in a table."""
+    lists = [name for name, entry in given.items() if is_list(entry) or hasattr(entry, "to_frame")]
+    series = [name for name in lists if not is_time(name)]
+    clocks = [name for name in lists if is_time(name) and _rises(given[name])]
+    if not clocks or not series:
+        return given
+    for name in series:
+        given[name] = {"values": np.asarray(given[name]), "time": {clocks[0]: given[clocks[0]]}}
+    return {name: entry for name, entry in given.items() if name not in clocks}
+
+
+def _rises(times: Any) -> bool:
+    numbers = as_series(times)
+    return numbers is not None and bool((np.diff(numbers) >= 0).all())
+
+
+def _read(name: str, options: _Options, folder: Path, rivals: set[str]) -> Observed:
     extras = {key: getattr(options, key) for key in ("time", "weight", "stderr")}
+    time_name = "time"
+    if isinstance(options.time, Mapping) and len(options.time) == 1:
+        [(time_name, extras["time"])] = options.time.items()
     headers = {key: each for key, each in extras.items() if isinstance(each, str)}
     table = _table(options.values, folder, [options.column or name, *headers.values()])
     if table is None:
@@ -75,10 +96,10 @@ def _read(name: str, options: _Options, folder: Path) -> Observed:
             raise InputError(
                 f"{next(iter(headers), 'column')} names a column, but there is no table"
             )
-        arrays, time_name = {"values": _numbers(options.values, "values")}, "time"
+        arrays = {"values": _numbers(options.values, "values")}
     else:
         with blamed_on(_title(options.values)):
-            arrays, time_name = _columns(table, name, options.column, headers)
+            arrays, time_name = _columns(table, name, options.column, headers, rivals)
     values = arrays["values"]
     for key, each in extras.items():
         if each is not None and key not in headers:
@@ -98,7 +119,7 @@ def _read(name: str, options: _Options, folder: Path) -> Observed:
         raise InputError("a log scale needs a positive value, and none that is negative")
     times, weights, stderrs = (arrays[key][rows] if key in arrays else None for key in extras)
     is_log = options.scale == "log"
-    given = (times, time_name, weights, stderrs, is_log, options.interpolate)
+    given = (times, str(time_name), weights, stderrs, is_log, options.interpolate, not rivals)
     return Observed(name, values[rows], rows, len(values), *given)
 
 
@@ -108,7 +129,9 @@ def _numbers(given: Any, key: str) -> Array:
     except (TypeError, ValueError):
         numbers = None
     if numbers is None or numbers.ndim > 1 or isinstance(given, bool) or np.isinf(numbers).any():
-        raise InputError(f"{key} should be a number or a list of them, not {reprlib.repr(given)}")
+        advice = "; make each column a metric" * (numbers is not None and numbers.ndim > 1)
+        shown = reprlib.repr(given)
+        raise InputError(f"{key} should be a number or a list of them, not {shown}{advice}")
     return np.atleast_1d(numbers)
 
 
@@ -148,13 +171,23 @@ def _candidates(table: Table, taken: list[int]) -> list[int]:
     return places if len(places) == 1 else sorted(read_columns(table, [], places))
 
 
+def _each_number(table: Table, at: int) -> Array:
+    """NaN for a cell that holds none."""
+    whole = read_numbers(table.columns[at])
+    if whole.unreadable is None:
+        return whole.values
+    return np.array([read_numbers([cell]).values[0] for cell in table.cells(at)])
+
+
 def _columns(
-    table: Table, name: str, column: str | None, headers: dict[str, str]
+    table: Table, name: str, column: str | None, headers: dict[str, str], rivals: set[str]
 ) -> tuple[dict[str, Array], str]:
     """The values and the columns that go with them, and the header of their times."""
     found = Header(table.header).claim([column or name, *headers.values()])
     places = {key: found.get(each, -1) for key, each in headers.items()}
     others = [] if column or name in found else _candidates(table, list(places.values()))
+    if len(others) == 1 and folded(table.header[others[0]]) in map(folded, rivals):
+        others = []
     places["values"] = found.get(column or name, others[0] if len(others) == 1 else -1)
     for key in (key for key, at in places.items() if at < 0):
         wanted = headers.get(key, column or name)
@@ -163,9 +196,14 @@ def _columns(
     clocks = [
         at for at, cell in enumerate(table.header) if is_time(cell) and at != places["values"]
     ]
-    numbers = read_columns(table, list(places.values()), clocks)
-    if clocks := [at for at in clocks if at in numbers]:
-        places.setdefault("time", clocks[0])
+    # A column of dates or labels is no clock, but one of numbers may have a slip.
+    for at in (at for at in clocks if "time" not in places):
+        if len(table.rows) < 2 * np.isfinite(_each_number(table, at)).sum():
+            places["time"] = at
+    if "time" in places:  # a row of units or a footnote has neither a time nor a value
+        own = [_each_number(table, places[key]) for key in ("time", "values")]
+        table = table.only(np.flatnonzero(np.isfinite(own).any(axis=0)).tolist())
+    numbers = read_columns(table, list(places.values()))
     arrays = {key: numbers[at] for key, at in places.items()}
     if len(table.header) == 1 and table.delimiter and len(table.rows) > 1:
         # In a file of one column a gap is a blank line, unless every other line is blank.
