@@ -79,7 +79,7 @@ def test_the_page_leads_to_a_table_and_a_profile(desk, monkeypatch):
 
 def test_a_solver_that_names_no_answer_is_pointed_out(desk):
     desk.write("mute.py", "def mute(fun, x0):\n    fun(x0 / 2)")
-    problems = "problems: [{name: rosenbrock, budget: 20}]"
+    problems = "problems: [{name: rosenbrock, budget: 200}]"
     desk.write("s.yaml", f"{problems}\nalgorithms: [{{python: 'mute.py:mute'}}, spsa]")
     said = desk.run("run", "s.yaml", "--replications", 2, "--jobs", 1).err
     assert re.findall(r"note: (.*), so", said) == ["mute named no answer in 2 runs"]
