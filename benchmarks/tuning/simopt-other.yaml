@@ -7,5 +7,4 @@ algorithms:
   - cobyqa
 problems:
   - name: simopt
-    model: [AMUSEMENTPARK-1, CHESS-1, CONTAM-2, DUALSOURCING-1, FACSIZE-1, FACSIZE-2, NETWORK-1,
-      RMITD-1, TABLEALLOCATION-1]
+    model: [CONTAM-2, FACSIZE-1, FACSIZE-2, RMITD-1, TABLEALLOCATION-1]

@@ -7,4 +7,4 @@ algorithms:
   - astro-df
 problems:
   - name: simopt
-    model: [AMBULANCE-1, CNTNEWS-1, EXAMPLE-1, FIXEDSAN-1, MM1-1, PARAMESTI-1, SSCONT-1]
+    model: [CNTNEWS-1, EXAMPLE-1, FIXEDSAN-1, PARAMESTI-1, SSCONT-1]
