@@ -117,8 +117,8 @@ def _adopt(store: Store, plan: Plan, fresh: bool) -> None:
         if outdated:
             write_runs_csv(store)
             logger.warning(
-                "the config or simulator has changed: %d stored runs no longer match it and are "
-                "left out; the store keeps them, and %s lists them",
+                "the config, a simulator or a method has changed: %d stored runs no longer match "
+                "and are left out; the store keeps them, and %s lists them",
                 outdated,
                 store.set_aside(RUNS_NAME),
             )
