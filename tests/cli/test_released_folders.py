@@ -1,5 +1,6 @@
 """Folders that each release wrote with `auto` open whole, and their calls are not paid again."""
 
+import io
 import json
 import runpy
 import shutil
@@ -11,10 +12,12 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from noisyopt_cli import __version__
+
 FORMATS = Path(__file__).parents[1] / "storage/formats"
 SOURCES = FORMATS / "sources"
 MINIMIZE = ("minimize", "config.yaml", "--out", "out", "--json")
-each_release = pytest.mark.parametrize("release", ["14d6077"])
+each_release = pytest.mark.parametrize("release", ["14d6077", "0.3.0"])
 
 
 def restore(desk, release, name):
@@ -57,3 +60,23 @@ def test_a_folder_of_a_python_program_is_continued(desk, release, monkeypatch):
         assert result.replications >= 2
         assert len(desk.calls()) == budget - 24
         assert_begins_with(written)
+
+
+@pytest.mark.parametrize("release", ["0.3.0"])
+def test_a_folder_of_sheets_keeps_its_calls_and_the_open_ones(desk, release):
+    written = restore(desk, release, "lab")
+    sheet = pd.read_csv(io.StringIO(desk.run("ask", "lab.yaml", "--out", "out").out))
+    pd.testing.assert_frame_equal(sheet, pd.read_csv(FORMATS / release / "lab-open.csv"))
+    assert_begins_with(written)
+
+
+@pytest.mark.parametrize("release", ["0.3.0"])
+def test_a_folder_of_runs_is_reported_and_not_run_again(desk, release):
+    written = restore(desk, release, "runs")
+    assert "compass" in desk.run("report", "out").out
+    assert "2 of 2 runs are already stored" in desk.run("run", "runs.yaml", "--out", "out").err
+    pd.testing.assert_frame_equal(pd.read_csv("out/runs.csv")[written.columns], written)
+
+
+def test_this_version_has_its_folders_here():
+    assert (FORMATS / __version__).is_dir(), "run tests/storage/formats/record.py"
