@@ -172,11 +172,17 @@ def minimize(
             with _partial_result(study):
                 run_study(study, simulator, pool, setup.budget)
                 if folder:
-                    finish(study, method if isinstance(method, str) else type(method).__name__)
+                    finish(study, _heading(fun, method))
             result = result_of(study)
     if scipy.displays:
         print(result)
     return result
+
+
+def _heading(fun: Any, method: Any) -> dict[str, str]:
+    name = str(getattr(fun, "__name__", ""))
+    algorithm = method if isinstance(method, str) else type(method).__name__
+    return {"problem": name if name.isidentifier() else "", "algorithm": algorithm}
 
 
 @contextmanager

@@ -54,7 +54,7 @@ def stored_result(outcome: dict[str, Any], log: CallLog, goal: Goal) -> Result:
 
 def _for_python(result: Result) -> Result:
     """Without the fields that only restate the question, for the sake of reports."""
-    for name in ("command", "algorithm", "maximize", "goal", "problem"):
+    for name in ("command", "algorithm", "maximize", "goal", "problem", "spellings"):
         result.pop(name, None)
     return result
 

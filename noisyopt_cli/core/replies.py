@@ -117,16 +117,20 @@ def read_output(output: Any) -> Reply:
         shown = {
             name: _shown(each)
             for name, each in named.items()
-            if isinstance(each, Sized) and math.isnan(metrics.get(name, math.nan))
-            if getattr(each, "size", None) != 1
+            if _is_odd(each) and math.isnan(metrics.get(name, math.nan))
         }
         return Reply(math.nan, metrics, shown=shown or None, series=series or None)
     value = as_number(output)
     if math.isnan(value):
-        odd = isinstance(output, Sized) and getattr(output, "size", None) != 1
         failure, rows = f"returned {_shown(output)}, not a finite number", as_series(output)
+        odd = _is_odd(output)
         return Reply(value, failure=failure, odd=odd, series=None if rows is None else {BARE: rows})
     return Reply(value)
+
+
+def _is_odd(value: Any) -> bool:
+    is_many = isinstance(value, Sized) and getattr(value, "size", None) != 1
+    return is_many or type(value) is complex
 
 
 def combine(

@@ -49,7 +49,7 @@ class Contents:
             if self.outcome.get("explanation"):
                 documents.append(explanation_document(self.outcome))
         elif self.progress:
-            documents.append(running_document(self.progress))
+            documents.append(running_document(self.progress, self.folder))
         lead = f"{counted(self.calls, 'call')} logged. The same command resumes the work."
         return documents or [Document("No result yet", lead, [])]
 
@@ -77,4 +77,7 @@ def read_contents(folder: Path) -> Contents:
         calls, values = logged_values(
             store, last.simulator if progress and not last.outcome else ""
         )
-        return Contents(folder, comparison, summary, last.outcome, calls, progress, values)
+        outcome = last.outcome
+        if outcome and not outcome.get("problem"):
+            outcome = outcome | {"problem": folder.resolve().name}
+        return Contents(folder, comparison, summary, outcome, calls, progress, values)

@@ -3,7 +3,8 @@
 import html
 import math
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import Any
 
 from tabulate import tabulate
 
@@ -39,6 +40,17 @@ def format_interval(low: float, high: float, digits: int = DIGITS) -> str:
     """`low to high`; empty if either is unknown."""
     ends = [format_number(end, digits) for end in (low, high)]
     return " to ".join(ends) if all(ends) else ""
+
+
+def as_typed(outcome: Mapping[str, Any], name: str, value: Any) -> Any:
+    """A variable's value, or its text if the config gives that choice as 3.10 or 1e3."""
+    pairs = outcome.get("spellings", {}).get(name, ())
+    return next((text for choice, text in pairs if choice == value), value)
+
+
+def typed_variables(outcome: Mapping[str, Any]) -> dict[str, Any]:
+    """The answer's."""
+    return {name: as_typed(outcome, name, each) for name, each in outcome["variables"].items()}
 
 
 def format_duration(seconds: float) -> str:

@@ -120,6 +120,15 @@ class SimulatorKeys:
             if isinstance(keys, dict) and isinstance(keys.get("choices"), list)
         }
 
+    @property
+    def spellings(self) -> dict[str, list[tuple[Any, str]]]:
+        """By variable, each choice that was typed otherwise than it prints, such as 3.10."""
+        spelt = {
+            name: [(each.value, str(each)) for each in choices if isinstance(each, Spelt)]
+            for name, choices in self.choices.items()
+        }
+        return {name: pairs for name, pairs in spelt.items() if pairs}
+
     def values(self, x: Array) -> list[Any]:
         """A point as the simulator gets it."""
         values = self.space.typed(x)

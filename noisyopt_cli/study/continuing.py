@@ -53,18 +53,17 @@ def announce(setup: Setup, folder: Folder, log: CallLog) -> None:
         )
 
 
-def finish(study: Study[Optimization], algorithm: str) -> Outcome:
-    """Store the result so far in the study's folder."""
+def finish(study: Study[Optimization], heading: Outcome) -> Outcome:
+    """Store the result so far in the study's folder, after a `heading` that says what was asked."""
     assert study.folder
     optimization = study.job
     study.save()
     # After the save, so that looking changes none of the calls to come.
     pending = [*study.running.values(), *study.queue]
     optimization.driver.look([call for call in pending if call.kind is Kind.SEARCH])
-    heading = {"command": "minimize", "algorithm": algorithm}
     fields = {"maximize": optimization.setup.space.maximize, **study.result()}
     unfinished = optimization.driver.status == "stopped" or bool(pending)
-    return study.folder.finish(heading | fields, unfinished)
+    return study.folder.finish({"command": "minimize"} | heading | fields, unfinished)
 
 
 def _still_running(folder: Folder) -> list[Call]:

@@ -39,8 +39,9 @@ def result_fields(optimization: "Optimization", is_waiting: bool) -> dict[str, A
     status, remarks = _ending(optimization, estimate, failures, is_waiting)
     checks = estimate.limits()
     if broken := _texts(checks, "broken"):
+        opening = "" if status == "running" else "no feasible point was found: "
         status = status if status in ("running", "failed") else "infeasible"
-        remarks.insert(0, f"no feasible point was found: the answer breaks {broken}")
+        remarks.insert(0, f"{opening}the answer breaks {broken}")
     elif status != "running" and (unclear := _texts(checks, "unclear")):
         remarks.append(f"the calls cannot tell whether the answer meets {unclear}")
     # A start that breaks a limit is no rival, however good its value.

@@ -12,6 +12,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from noisyopt_cli import minimize
 from noisyopt_cli.core.errors import InputError
 from noisyopt_cli.report.formats import render_report
 from noisyopt_cli.storage.store import reading, writing
@@ -181,12 +182,14 @@ def test_latex_compiles_alone_and_as_input(
     scores = np.random.default_rng(0).lognormal(sigma=9, size=(60, 13, 2)).tolist()
     cases = [{"problem": awkward[n % 6], "budget": n, "variance": 1e-5 * n} for n in range(60)]
     big = stored(scores, labels=awkward + LONG, cases=cases)
-    folders = [big, reproduction_folder, minimize_folder, select_folder]
+    explained = minimize(lambda x: x @ x, [1, 2], 30, out=tmp_path / "explained").explanation
+    assert explained["variables"]  # whose shares end in %
+    folders = [big, reproduction_folder, minimize_folder, select_folder, tmp_path / "explained"]
     for number, folder in enumerate(folders):
         (tmp_path / f"{number}.tex").write_text(render_report(folder, "latex"), encoding="utf-8")
     (tmp_path / "paper.tex").write_text(
         r"\documentclass{article}\usepackage{booktabs}\textwidth=16.5cm\textheight=22cm"
-        r"\begin{document}\input{1}\input{2}\input{3}\typeout{still here}\end{document}"
+        r"\begin{document}\input{1}\input{2}\input{3}\input{4}\typeout{still here}\end{document}"
     )
     for name in ("0", "paper"):
         command = ["pdflatex", "-interaction=nonstopmode", "-draftmode", name]

@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 from typing import Any, Literal, NamedTuple
 
-from noisyopt_cli.core.constraints.expression import Chain
+from noisyopt_cli.core.constraints.expression import Chain, Name
 from noisyopt_cli.core.constraints.formula import Formula, Scenario
 from noisyopt_cli.core.constraints.text import Limit
 from noisyopt_cli.numerics.arrays import Array
@@ -25,6 +25,7 @@ class LimitCheck(NamedTuple):
     bound: float = 0.0
     is_ceiling: bool = True
     source: str = "fresh calls"  # of the estimate
+    metric: str = ""  # the limited quantity, if that is the mean of one metric
 
     @property
     def verdict(self) -> Verdict:
@@ -42,6 +43,7 @@ class LimitCheck(NamedTuple):
             "verdict": self.verdict,
             "relation": "<=" if self.is_ceiling else ">=",
             "bound": self.bound,
+            "metric": self.metric,
             "source": "" if math.isnan(self.excess.mean) else self.source,
         }
 
@@ -83,4 +85,6 @@ def check_limit(
 ) -> LimitCheck:
     """`excess` estimates `limit.measure` at `x`, in the scenario in which it is highest."""
     sides = sides_of(limit.measure.outer)
-    return LimitCheck(limit.text, excess, sides.bound_at(x, scenario), sides.is_ceiling)
+    check = LimitCheck(limit.text, excess, sides.bound_at(x, scenario), sides.is_ceiling)
+    node = sides_of(limit.formula).quantity.node if limit.on_means else None
+    return check._replace(metric=node.name) if isinstance(node, Name) else check

@@ -34,6 +34,7 @@ from noisyopt_cli.simulators.locating import locate
 from noisyopt_cli.simulators.named_files import is_script
 from noisyopt_cli.simulators.sources import Sources, checksum_of, split_reference
 
+UNNAMED = "problem"  # the label of one that has no simulator
 PER_VARIABLE = re.compile(r"(\d+)\s*\*?\s*n")
 NO_BUDGET = "is required: the most calls that one run may make"
 
@@ -87,7 +88,7 @@ def _users(
     is_by_hand = not entry.keys() & {"python", "command"}
     problem = ByHand(simulator, Sources(folder)) if is_by_hand else locate(simulator, folder)
     if is_by_hand:
-        name = "problem"
+        name = UNNAMED
     elif simulator.python:
         name = split_reference(simulator.python)[1]
     else:

@@ -11,7 +11,7 @@ from noisyopt_cli.core.errors import InputError
 from noisyopt_cli.core.setup import Setup
 from noisyopt_cli.executors.workers import Workers
 from noisyopt_cli.experiment.config.plan import Case, Plan
-from noisyopt_cli.experiment.running.single_jobs import Session, opened, setup_of
+from noisyopt_cli.experiment.running.single_jobs import Session, heading_of, opened, setup_of
 from noisyopt_cli.storage.store import STORE_NAME
 from noisyopt_cli.study.continuing import finish, taken_up
 from noisyopt_cli.study.folder import Folder, Outcome
@@ -40,7 +40,7 @@ def ask_plan(plan: Plan, path: Path, count: int | None) -> Asked:
             waiting = len(study.running)
             if count or not waiting:
                 study.ask(count and max(count - waiting, 0))
-            outcome = finish(study, plan.algorithms[0].label)
+            outcome = finish(study, heading_of(plan))
     calls = list(study.running.values())
     return Asked(sheet_of(setup.goal, calls), len(calls) - waiting, outcome)
 
@@ -72,7 +72,7 @@ def tell_plan(plan: Plan, path: Path, files: Sequence[Path], correct: bool) -> t
             return outcome, 0
         with _resumed(setup, folder) as study:
             study.catch_up()
-            return finish(study, plan.algorithms[0].label), len(study.running)
+            return finish(study, heading_of(plan)), len(study.running)
 
 
 @contextmanager

@@ -17,11 +17,13 @@ from noisyopt_cli.core.setup import Setup
 from noisyopt_cli.core.space import Space
 from noisyopt_cli.core.streams import digest
 from noisyopt_cli.executors.workers import Workers
+from noisyopt_cli.experiment.config.cases import UNNAMED
 from noisyopt_cli.experiment.config.plan import Case, Cell, Plan
 from noisyopt_cli.experiment.running.matching import matched
 from noisyopt_cli.experiment.running.provenance import record_provenance
 from noisyopt_cli.experiment.running.setups import check_simulators
 from noisyopt_cli.numerics.arrays import Array
+from noisyopt_cli.simulators.problem import UserProblem
 from noisyopt_cli.storage.store import writing
 from noisyopt_cli.study.continuing import announce, finish, taken_up
 from noisyopt_cli.study.folder import Folder, Outcome
@@ -54,6 +56,21 @@ def only_case(plan: Plan) -> Case:
     return plan.cases[0]
 
 
+def heading_of(plan: Plan) -> Outcome:
+    """What a report needs of the config."""
+    problem = only_case(plan).problem
+    heading: Outcome = {"problem": _title(plan), "algorithm": plan.algorithms[0].label}
+    if isinstance(problem, UserProblem) and (spellings := problem.simulator.spellings):
+        heading["spellings"] = spellings
+    return heading
+
+
+def _title(plan: Plan) -> str:
+    """The config's name, and its one problem's if that says more."""
+    label = only_case(plan).label
+    return plan.name if label in (plan.name, UNNAMED) else f"{plan.name} ({label})"
+
+
 def setup_of(plan: Plan) -> Setup:
     """The plan's one problem with its one algorithm."""
     only_case(plan)
@@ -81,7 +98,7 @@ def minimize_plan(plan: Plan, session: Session) -> Outcome:
             study = taken_up(setup, folder)
             announce(setup, folder, study.log)
             run_study(study, case.simulator, session.workers, case.budget, session.progress)
-            outcome = finish(study, plan.algorithms[0].label)
+            outcome = finish(study, heading_of(plan))
             _say_if_stored(study.made)
         case.simulator.finish(np.array(outcome["x"], dtype=float))
     return outcome
@@ -115,7 +132,9 @@ def select_plan(plan: Plan, session: Session) -> Outcome:
             result.message += f" (the last {failure})"
         _say_if_stored(study.made)
         case.simulator.finish(points[result.best or 0])
-        return folder.finish({"command": "select", "candidates": names, **result})
+        return folder.finish(
+            {"command": "select", "problem": _title(plan), "candidates": names, **result}
+        )
 
 
 @contextmanager

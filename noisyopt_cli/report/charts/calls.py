@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from noisyopt_cli.report.charts.gallery import Chart, Gallery, drawable, left_out, one_panel
+from noisyopt_cli.report.charts.gallery import Chart, Gallery, drawable, left_out, one_panel, zoom
+from noisyopt_cli.report.charts.limits import limits_gallery
 from noisyopt_cli.report.charts.style import COLOURS, figure_text
 from noisyopt_cli.report.tables.answer import Outcome
 from noisyopt_cli.report.tables.goals import goal_function, sections_of
@@ -29,6 +30,8 @@ def outcome_galleries(
     calls = _read_calls(folder / CALLS_NAME)
     if galleries := goal_function(outcome, "charts", "galleries"):
         yield from galleries(outcome, calls)
+    if outcome.get("limits") and "limit charts" not in sections_of(outcome).without:
+        yield limits_gallery(outcome, calls)
     if calls is None:
         yield Gallery(TITLE, "", [], [f"The folder has no {CALLS_NAME} to draw."])
     elif "progress" not in sections_of(outcome).without:
@@ -90,13 +93,8 @@ def calls_gallery(
             transform=axes.get_xaxis_transform(),
         )
         text += " Ticks at the top are failed calls."
-    if len(known := heights[np.isfinite(heights)]):
-        # A few wild values would flatten all the others.
-        lower, upper = np.quantile(known, [0.1, 0.9])
-        near = known[np.abs(known - np.median(known)) <= 4 * (upper - lower)]
-        if len(near) < len(known) and (margin := np.ptp(near) / 20):
-            axes.set_ylim(near.min() - margin, near.max() + margin)
-            omissions.append(f"Off the scale: {counted(len(known) - len(near), 'call')}.")
+    if hidden := zoom(axes, heights):
+        omissions.append(f"Off the scale: {counted(hidden, 'call')}.")
     return Gallery(
         TITLE, text, [Chart("calls", "The value of each simulator call", figure)], omissions
     )

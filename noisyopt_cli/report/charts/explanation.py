@@ -43,7 +43,9 @@ def explanation_galleries(outcome: Plain) -> Iterator[Gallery]:
         )
         yield Gallery("The two that matter most", text, list(_contour(contour, answer)))
     if validation := explanation["validation"]:
-        text = (
+        limit = validation.get("limit")
+        text = f"This is the model of the limit {limit}. " if limit else ""
+        text += (
             f"Each of {validation['points']:,} points is predicted from all the others; a good "
             f"model puts them near the line. It explains {validation['explained']:.0%} of their "
             f"variation, and {validation['surprises']:.0%} lie over three standard deviations off."
@@ -106,8 +108,9 @@ def _validation(validation: Plain) -> Chart:
     pairs = np.array([observed, predicted])
     is_near = ((pairs >= lower - reach) & (pairs <= upper + reach)).all(axis=0)
     title = "Predicted against observed"
+    quantity = "excess over the limit" if validation.get("limit") else "mean"
     far = f" ({(~is_near).sum()} far off the scale)" * (not is_near.all())
-    figure, axes = one_panel(title + far, "observed mean", "predicted without it")
+    figure, axes = one_panel(title + far, f"observed {quantity}", "predicted without it")
     ends = [observed[is_near].min(initial=upper), observed[is_near].max(initial=lower)]
     axes.plot(ends, ends, color="#666666", lw=0.8)
     axes.plot(observed[is_near], predicted[is_near], ".", color=BLUE, alpha=0.7)

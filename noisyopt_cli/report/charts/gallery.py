@@ -106,6 +106,20 @@ def log_y(axes: Axes) -> None:
     axes.yaxis.set_minor_formatter(NullFormatter())
 
 
+def zoom(axes: Axes, heights: Array, kept: Sequence[float] = ()) -> int:
+    """Leave out the few wild heights that would flatten all the others; returns their number."""
+    known = heights[np.isfinite(heights)]
+    if not len(known):
+        return 0
+    lower, upper = np.quantile(known, [0.1, 0.9])
+    near = known[np.abs(known - np.median(known)) <= 4 * (upper - lower)]
+    low, high = np.nanmin([*near, *kept]), np.nanmax([*near, *kept])
+    if low == high or not (hidden := int(((known < low) | (known > high)).sum())):
+        return 0
+    axes.set_ylim(low - (high - low) / 20, high + (high - low) / 20)
+    return hidden
+
+
 def spread(items: Sequence[Item], most: int) -> list[Item]:
     """At most `most` items, evenly spaced, with the first and the last."""
     if len(items) <= most:

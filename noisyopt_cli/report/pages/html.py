@@ -118,7 +118,7 @@ def _sections(contents: Contents) -> Iterator[Section]:
             for gallery in explanation_galleries(contents.outcome):
                 yield from _figures(gallery, folder)
     elif contents.progress:
-        document = running_document(contents.progress)
+        document = running_document(contents.progress, folder)
         section = _tables("So far", document)
         yield section if len(contents.documents()) == 1 else replace(section, text=document.lead)
         yield from _figures(calls_gallery(contents.values, contents.progress["trace"]), folder)

@@ -5,7 +5,7 @@ from typing import Any
 
 from noisyopt_cli.report.document import Document, Entry, Number, Table
 from noisyopt_cli.report.tables.estimates import DIGITS, estimate_cells
-from noisyopt_cli.report.tables.goals import sections_of
+from noisyopt_cli.report.tables.goals import is_unfinished, sections_of
 from noisyopt_cli.report.tables.limits import limit_names, limits_table
 from noisyopt_cli.report.tables.outcome import describe_outcome, show_point, show_value
 from noisyopt_cli.report.text import (
@@ -14,6 +14,7 @@ from noisyopt_cli.report.text import (
     format_number,
     one_line,
     telling_digits,
+    typed_variables,
 )
 
 Outcome = dict[str, Any]
@@ -35,12 +36,15 @@ def _printable(value: Any) -> Any:
 def outcome_document(outcome: Outcome) -> Document:
     """The answer and how good it is."""
     failed = f", of which {outcome['failures']:,} failed" if outcome["failures"] else ""
-    ending = f"{counted(outcome['nfev'], 'call')}{failed}. Stopped: {outcome['message']}."
+    is_running = is_unfinished(outcome)
+    state = "So far" if is_running else "Stopped"
+    ending = f"{counted(outcome['nfev'], 'call')}{failed}. {state}: {outcome['message']}."
     if outcome["command"] == "select":
-        return Document(title_of(outcome), ending, [_candidates(outcome)])
+        return Document(outcome["problem"], ending, [_candidates(outcome)])
     own, tables = sections_of(outcome), []
     if "answer" not in own.without:
-        tables.append(Table("Answer", ["variable", "value"], variable_rows(outcome["variables"])))
+        title = "Answer so far" if is_running else "Answer"
+        tables.append(Table(title, ["variable", "value"], variable_rows(typed_variables(outcome))))
     rows = [
         *[_estimate(own.value_name, outcome["fun"], outcome["interval"])]
         * ("value" not in own.without),
@@ -63,13 +67,7 @@ def outcome_document(outcome: Outcome) -> Document:
         ]
         caption = "The answer's is first. Values are the model's, not from fresh calls."
         tables.append(Table("Basins found", ["best point", "value"], rows, caption=caption))
-    return Document(title_of(outcome), f"By {outcome['algorithm']}, in {ending}", tables)
-
-
-def title_of(outcome: Outcome) -> str:
-    """The problem's name, if it has one."""
-    usual = "Selection" if outcome["command"] == "select" else "Optimisation"
-    return outcome.get("problem") or usual
+    return Document(outcome["problem"], f"By {outcome['algorithm']}, in {ending}", tables)
 
 
 def variable_rows(variables: dict[str, Any]) -> list[list[Entry]]:
@@ -119,7 +117,10 @@ def outcome_csv(outcome: Outcome) -> list[list[Any]]:
     limits = outcome.get("limits", [])
     return [
         ["kind", "name", "value", "low", "high"],
-        *(["variable", name, value, None, None] for name, value in outcome["variables"].items()),
+        *(
+            ["variable", name, value, None, None]
+            for name, value in typed_variables(outcome).items()
+        ),
         ["estimate", "value", outcome["fun"], *outcome["interval"]],
         ["estimate", "gain", outcome["gain"], *outcome["gain_interval"]],
         *(

@@ -7,7 +7,7 @@ from typing import Any
 from tabulate import tabulate
 
 from noisyopt_cli.report.document import Document, Entry, Number, Table
-from noisyopt_cli.report.text import MOST_DIGITS
+from noisyopt_cli.report.text import MOST_DIGITS, as_typed
 
 Plain = dict[str, Any]
 
@@ -23,7 +23,9 @@ def explanation_text(outcome: Plain) -> str:
     if explanation["withheld"]:
         return _wrapped(_withheld(outcome))
     variables, held = explanation["variables"], explanation["constraints"]
-    rows = [(each["name"], _share(each), _within(each)) for each in variables[:SHOWN_VARIABLES]]
+    rows = [
+        (each["name"], _share(each), _within(outcome, each)) for each in variables[:SHOWN_VARIABLES]
+    ]
     loss = _number(explanation["negligible"])
     table = tabulate(rows, tablefmt="plain", disable_numparse=True, maxcolwidths=[30, None, 38])
     lines = [
@@ -53,7 +55,7 @@ def explanation_document(outcome: Plain) -> Document:
             each["name"],
             Number(_share(each)),
             Number(_number(each["effect"]) if each["effect"] else "-"),
-            _within(each),
+            _within(outcome, each),
         ]
         for each in explanation["variables"]
     ]
@@ -72,7 +74,7 @@ def explanation_document(outcome: Plain) -> Document:
             [
                 each["text"],
                 Number(_number(each["by"])),
-                Number(_number(each["gain"]), _number(each["stderr"])),
+                Number(_number(each["gain"]), _stderr(each)),
             ]
             for each in held
         ]
@@ -106,17 +108,21 @@ def _share(variable: Plain) -> str:
     return f"{share:.0%}" if share >= 0.005 else "<1%" if share else "unclear"
 
 
-def _within(variable: Plain) -> str:
+def _within(outcome: Plain, variable: Plain) -> str:
+    def shown(value: Any, digits: int = 6) -> str:
+        typed = as_typed(outcome, variable["name"], value)
+        return _exact(typed, digits) if type(typed) in (int, float) else str(typed)
+
     if "choices" in variable:
         only = "only " * (len(variable["choices"]) == 1)
-        return only + ", ".join(map(str, variable["choices"]))
+        return only + ", ".join(map(shown, variable["choices"]))
     low, high = variable["range"]
     if low == high:
-        return f"only {_exact(low, 6)}"
+        return f"only {shown(low)}"
     # Digits enough to tell the ends apart to a tenth of the range.
     digits = 2 + math.ceil(math.log10(max(abs(low), abs(high)) / (high - low)))
     digits = min(max(digits, 3), MOST_DIGITS)
-    return f"{_exact(low, digits)} to {_exact(high, digits)}"
+    return f"{shown(low, digits)} to {shown(high, digits)}"
 
 
 def _exact(value: float, digits: int) -> str:
@@ -127,6 +133,12 @@ def _exact(value: float, digits: int) -> str:
 
 def _number(value: float, digits: int = DIGITS) -> str:
     return f"{float(f'{value:.{digits}g}'):.{max(digits, 6)}g}"
+
+
+def _stderr(constraint: Plain) -> str:
+    """Empty where it is far below the gain's last digit."""
+    is_telling = constraint["stderr"] > 10.0 ** -(DIGITS + 1) * abs(constraint["gain"])
+    return _number(constraint["stderr"]) if is_telling else ""
 
 
 def _is_clear(constraint: Plain) -> bool:

@@ -38,10 +38,15 @@ def goal_function(outcome: dict[str, Any], package: str, name: str) -> Any:
     return getattr(importlib.import_module(module), name)
 
 
+def is_unfinished(outcome: dict[str, Any]) -> bool:
+    """Whether it is the result so far of calls that are asked for and told."""
+    return outcome.get("status") == RUNNING
+
+
 def sections_of(outcome: dict[str, Any]) -> Sections:
     """From the stored outcome alone. What no fresh call has tested yet is left out."""
     sections = goal_function(outcome, "tables", "sections")
     own: Sections = sections(outcome) if sections else Sections()
-    if outcome["status"] == RUNNING and not outcome["replications"]:
+    if is_unfinished(outcome) and not outcome["replications"]:
         return replace(own, without={*own.without, "value", "gain", "limits", "metrics"})
     return own

@@ -8,21 +8,21 @@ from tabulate import tabulate
 from noisyopt_cli.core.data.columns import distinct
 from noisyopt_cli.report.tables.estimates import DIGITS, estimate_text
 from noisyopt_cli.report.tables.explanation import explanation_text
-from noisyopt_cli.report.tables.goals import sections_of
+from noisyopt_cli.report.tables.goals import is_unfinished, sections_of
 from noisyopt_cli.report.tables.grid import table_text
 from noisyopt_cli.report.tables.limits import FRESH, limit_names
-from noisyopt_cli.report.text import one_line
+from noisyopt_cli.report.text import one_line, typed_variables
 
 
 def describe_outcome(outcome: dict[str, Any]) -> str:
     """What `minimize` or `select` found."""
-    calls = str(outcome["nfev"])
+    calls, is_running = str(outcome["nfev"]), is_unfinished(outcome)
     if outcome["failures"]:
         calls += f", of which {outcome['failures']} failed"
-    ending = [("calls", calls), ("stopped", outcome["message"])]
+    ending = [("calls", calls), ("so far" if is_running else "stopped", outcome["message"])]
     if outcome["command"] == "select":
         return f"{_candidates(outcome)}\n\n{_facts([*_choice(outcome), *ending])}"
-    variables = [(name, show_value(value)) for name, value in outcome["variables"].items()]
+    variables = [(name, show_value(value)) for name, value in typed_variables(outcome).items()]
     details = [
         (name.replace("_", " "), _detail(value)) for name, value in outcome["details"].items()
     ]
@@ -47,7 +47,7 @@ def describe_outcome(outcome: dict[str, Any]) -> str:
         for name, metric in outcome.get("metrics", {}).items()
         if "metrics" not in own.without
     ]
-    blocks = [_facts(variables)] * ("answer" not in own.without)
+    blocks = ["Answer so far:\n" * is_running + _facts(variables)] * ("answer" not in own.without)
     blocks.append(_facts([*estimates, *means, *account]))
     blocks += map(table_text, own.tables if own.brief is None else own.brief)
     if outcome.get("limits") and "limits" not in own.without:

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from noisyopt_cli.report.document import Document, Table
@@ -30,7 +31,7 @@ def progress_line(progress: Mapping[str, Any]) -> str:
     return ", ".join(parts)
 
 
-def running_document(progress: Mapping[str, Any]) -> Document:
+def running_document(progress: Mapping[str, Any], folder: Path) -> Document:
     """As last stored, since a folder does not show whether its run is still alive."""
     age = format_duration(max(time.time() - progress["time"], 0))
     lead = (
@@ -45,4 +46,4 @@ def running_document(progress: Mapping[str, Any]) -> Document:
         caption = f"The model puts its value at {progress['value']:.4g}. {caption}"
     rows = variable_rows(progress["variables"])
     table = Table("Answer so far", ["variable", "value"], rows, caption=caption)
-    return Document("Not finished", lead, [table] if rows else [])
+    return Document(f"Not finished: {folder.resolve().name}", lead, [table] if rows else [])

@@ -146,11 +146,11 @@ def test_an_explained_answer_in_a_browser(browser, tmp_path):
             f"return [...document.querySelectorAll('{selector}')].map(e => {expression})"
         )
 
-    named = each("#section-2 td:first-child", "e.innerText")
+    named = each("#section-4 td:first-child", "e.innerText")
     assert sorted(named) == sorted([*variables, "heat <= -3", f"{MARKUP} <= 5"])
-    assert f"only {MARKUP}" in each("#section-2 td", "e.innerText")
+    assert f"only {MARKUP}" in each("#section-4 td", "e.innerText")
     assert not each("b, script", "e.tagName")
-    figures = ["slice-1", "slice-2", "slice-3", "contour", "validation", "calls"]
+    figures = ["limit-1", "calls", "slice-1", "slice-2", "slice-3", "contour", "validation"]
     assert each("figcaption", "e.innerText") == [f"figures/{name}.pdf, .png" for name in figures]
     assert all(each("img", "e.naturalWidth > 0"))
     for width in (1280, 360):

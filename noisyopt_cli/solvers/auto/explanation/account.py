@@ -17,7 +17,7 @@ from noisyopt_cli.solvers.auto.explanation.gap import gap_of
 from noisyopt_cli.solvers.auto.explanation.local_model import LocalModel, fit_around, widened
 from noisyopt_cli.solvers.auto.explanation.loosening import holding
 from noisyopt_cli.solvers.auto.explanation.slices import Slice, contour, slice_and_range
-from noisyopt_cli.solvers.auto.explanation.validation import fault_of, leave_one_out
+from noisyopt_cli.solvers.auto.explanation.validation import fault_of, leave_one_out, most_telling
 
 Plain = dict[str, Any]
 
@@ -72,14 +72,17 @@ def _withheld(reason: str, validation: Plain | None = None) -> Plain:
 
 
 def _account(model: LocalModel, space: Space, answer: Answer, tolerance: float | None) -> Plain:
-    check, unit = leave_one_out(model.search.fits[0]), float(model.units[0])
+    output = most_telling(model)
+    check = leave_one_out(model.search.fits[output])
+    unit = float(model.units[output]) * (1 if output else space.sign)
     shown = np.unique(np.linspace(0, len(check.observed) - 1, MOST_PREDICTIONS).astype(int))
     validation = {
+        "limit": space.limits[output - 1].text if output else "",
         "explained": float(check.explained),
         "surprises": check.surprises,
         "points": len(check.observed),
-        "observed": (space.sign * unit * check.observed[shown]).tolist(),
-        "predicted": (space.sign * unit * check.predicted[shown]).tolist(),
+        "observed": (unit * check.observed[shown]).tolist(),
+        "predicted": (unit * check.predicted[shown]).tolist(),
     }
     negligible = tolerance or _negligible(model, answer)
     if fault := fault_of(model) or _contradiction(model, answer, _negligible(model, answer)):

@@ -10,6 +10,7 @@ from noisyopt_cli.solvers.auto.explanation.local_model import LocalModel
 from noisyopt_cli.solvers.auto.model.fit import Fit
 
 LEAST_EXPLAINED = 0.3
+TRIVIAL = 0.995  # explained, as a cost that has no noise is
 INNER_SHARE = 0.95  # of the sites; the model does not claim to foresee the loneliest
 MOST_SURPRISES = 0.15  # of the sites; heavy-tailed noise alone makes a few in a hundred
 
@@ -43,6 +44,21 @@ def fault_of(model: LocalModel) -> str:
         if multiplier > 0
     ]
     return next(filter(None, [leave_one_out(objective).fault("the model"), *faults]), "")
+
+
+def most_telling(model: LocalModel) -> int:
+    """The output whose test says most: the objective, unless a limit is the harder to predict."""
+    objective, *limits = map(leave_one_out, model.search.fits)
+    prices = model.shape.expansion.multipliers[: len(limits)]
+    if not limits or objective.fault(""):
+        return 0
+    for index, (limit, price) in enumerate(zip(limits, prices, strict=True), 1):
+        if price > 0 and limit.fault(""):
+            return index
+    if objective.explained < TRIVIAL:
+        return 0
+    spreads = [limit.observed.std() + TINY for limit in limits]
+    return 1 + int((model.excess(model.x[None])[0] / model.units[1:] / spreads).argmax())
 
 
 def leave_one_out(fit: Fit) -> Validation:
