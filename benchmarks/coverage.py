@@ -25,6 +25,7 @@ from noisyopt_cli.numerics.arrays import Array
 RUNS = 60
 REDRAWS = 20  # sets of fresh calls at each answer; they cost far less than a search
 MANY = 10  # fresh calls, from which on an interval should not be too wide either
+TIGHT = 10  # times the gap
 TOLERANCE_EVERY = 4
 TOLERANCE_SHARE = 0.02  # of the start's gap
 ROUNDING = 1e-7  # of the true optimum
@@ -113,6 +114,8 @@ def on_explanation(problem: Drawn, result: OptimizeResult, least: float) -> Iter
     yield "bound given", math.isfinite(result.gap_bound)
     if math.isfinite(result.gap_bound):
         yield "bound holds", gap <= result.gap_bound + ROUNDING
+        if gap > ROUNDING:
+            yield "bound is tight", result.gap_bound <= TIGHT * gap
     for variable in result.explanation["variables"]:
         at = list(result.variables).index(variable["name"])
         for end in set(variable.get("range", ())) - {result.x[at]}:

@@ -40,13 +40,14 @@ class Drawn:
 
     def __init__(self, kind: str, number: int, part: str) -> None:
         self.rng = rng = Streams(kind, number, part).generator("drawn")
-        self.dim = dim = int(rng.choice([2, 2, 3, 4]))
+        self.dim = dim = int(rng.choice([6, 8] if kind == "many variables" else [2, 2, 3, 4]))
         self.centre = rng.uniform(-2, 2, dim)
         self.cost = self._bowl(SMOOTH)
         self.cost_noise = self._symmetric(10 ** rng.uniform(-2, -0.3))
         self.load: Function | None = None  # the mean of the limited metric
         self.load_noise, self.bound = self.cost_noise, 0.0
         self.failing = 0.0  # the share of calls that give no value
+        self.fails_at: Function = lambda x: False
         self.levels: dict[int, Array] = {}  # of the discrete variables
         self.variables: list[dict[str, Any]] = [{"bounds": [-SIDE, SIDE]} for _ in range(dim)]
         self.texts: list[str] = []
@@ -58,7 +59,7 @@ class Drawn:
 
     def simulate(self, x: Array, seed: int) -> dict[str, float] | None:
         rng = np.random.default_rng(seed)
-        if self.failing and np.random.default_rng([seed, 1]).random() < self.failing:
+        if self.fails_at(x) or np.random.default_rng([seed, 1]).random() < self.failing:
             return None
         outputs = {"cost": self.cost_noise(float(self.cost(x)), rng)}
         return outputs | ({"load": self.load_noise(float(self.load(x)), rng)} if self.load else {})
@@ -134,7 +135,15 @@ class Drawn:
         pass
 
     def kinks(self) -> None:
-        self.cost = self._bowl(KINKED)
+        """Along every axis, along one, or at the tip of a cone."""
+        bowl, normal, form = self.cost, self._direction(), self.rng.integers(4)
+        if form == 0:
+            self.cost = lambda x: bowl(x) + np.abs((x - self.centre) @ normal)
+        elif form == 1:
+            squares = self._bowl([np.square])
+            self.cost = lambda x: np.sqrt(squares(x))
+        else:
+            self.cost = self._bowl(KINKED)
 
     def integers(self) -> None:
         self._whole(self.dim if self.rng.random() < 0.5 else 1)
@@ -184,6 +193,10 @@ class Drawn:
         if self.rng.random() < 1 / 3:
             self.cost_noise = lambda mean, rng: mean
 
+    def limited_integers(self) -> None:
+        self.limits()
+        self._whole(self.dim if self.rng.random() < 0.5 else 1)
+
     def skewed_limits(self) -> None:
         self.limits()
         self.load_noise = self._skewed(self.rng.uniform(0.3, 1))
@@ -206,6 +219,14 @@ class Drawn:
         self._any_plain_kind()
         self.failing = self.rng.uniform(0.1, 0.3)
 
+    def failing_region(self) -> None:
+        """Beyond a plane that leaves the start alone, and mostly cuts the centre off."""
+        normal, share = self._direction(), self.rng.uniform(0.4, 1.2)
+        normal = normal * np.sign(self.centre @ normal)
+        bound = share * self.centre @ normal + 0.1
+        self.fails_at = lambda x: x @ normal > bound
+        self.parts[0].append(lambda x: x @ normal - bound)
+
     def small_budgets(self) -> None:
         self._any_plain_kind()
         self.budgets = [int(self.rng.integers(20, 51))]
@@ -227,6 +248,7 @@ class Drawn:
 
 KINDS: dict[str, Callable[[Drawn], None]] = {
     "smooth": Drawn.smooth,
+    "many variables": Drawn.smooth,
     "kinks": Drawn.kinks,
     "integers": Drawn.integers,
     "choices": Drawn.choices,
@@ -234,11 +256,13 @@ KINDS: dict[str, Callable[[Drawn], None]] = {
     "constrained integers": Drawn.knapsack,
     "either-or": Drawn.either_or,
     "limits": Drawn.limits,
+    "limited integers": Drawn.limited_integers,
     "skewed limits": Drawn.skewed_limits,
     "0/1 limits": Drawn.flag_limits,
     "skewed objective": Drawn.skewed,
     "0/1 objective": Drawn.flags,
     "failing calls": Drawn.failures,
+    "failing region": Drawn.failing_region,
     "small budgets": Drawn.small_budgets,
     "instalments": Drawn.instalments,
     "other methods": Drawn.other_methods,

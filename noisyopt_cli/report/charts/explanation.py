@@ -14,7 +14,7 @@ from noisyopt_cli.report.charts.style import COLOURS, figure_text
 
 Plain = dict[str, Any]
 
-BAND = 1.96
+BAND = 2
 BLUE, RED, GREEN = COLOURS[:3]
 LOSS = "loss against the answer"
 
@@ -30,9 +30,9 @@ def explanation_galleries(outcome: Plain) -> Iterator[Gallery]:
         ]
         yield Gallery(
             "Slices through the answer",
-            "Each variable moves alone from the answer, the red dot. The band is the model's 95% "
-            "interval, and green marks the range of negligible loss. Grey crosses break a limit; "
-            "where a known constraint is broken or calls fail, nothing is drawn.",
+            "Each variable moves alone from the answer, the red dot. The band is two standard "
+            "errors of the model, and green marks the range of negligible loss. Grey crosses "
+            "break a limit; where a known constraint is broken or calls fail, nothing is drawn.",
             charts,
             left_out(len(slices), len(explanation["variables"]), "variables"),
         )

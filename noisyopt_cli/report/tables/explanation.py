@@ -94,12 +94,19 @@ def _withheld(outcome: Plain) -> str:
 
 
 def _going_on(outcome: Plain) -> str:
-    bound, gain = outcome["gap_bound"], outcome["explanation"]["doubling_gain"]
-    if bound is not None and bound < ROUNDING * outcome["explanation"]["negligible"]:
-        return "The model sees nothing left to gain in this basin (95%)."
-    gap = "The search has not settled, so there is no gap bound."
-    if bound is not None:
-        gap = f"The best point of this basin may be up to {_number(bound)} better (95%)."
+    bound, explanation = outcome["gap_bound"], outcome["explanation"]
+    if bound is None:
+        reason = explanation.get("no_gap_bound", "the search has not settled")
+        gap = f"There is no gap bound, as {reason}."
+    elif bound < ROUNDING * explanation["negligible"]:
+        return "The model sees nothing left to gain in this basin."
+    else:
+        gap = (
+            f"The best point of this basin may be up to {_number(bound)} better (a bound that "
+            "holds 9 times in 10)."
+        )
+    if (gain := explanation["doubling_gain"]) is None:
+        return gap
     return f"{gap} Doubling the budget is likely to gain {_number(gain) if gain else 'nothing'}."
 
 

@@ -109,6 +109,38 @@ def test_integers_and_choices():
     }
 
 
+def test_a_tolerance_does_not_stop_a_knapsack_short():
+    def worth(m, n, k, rng):
+        return 3 * m + 5 * n + 4 * k + 0.1 * rng.normal()
+
+    whole = {"type": "integer", "bounds": [0, 10]}
+    keywords = {"variables": dict.fromkeys("mnk", whole), "maximize": True, "budget": 80}
+    limit, options = "2 * m + 3 * n + 2.5 * k <= 20", {"tolerance": 0.5}
+    result = minimize(worth, constraints=limit, options=options, **keywords)
+    assert "tolerance" not in result.message
+    assert math.isnan(result.gap_bound)
+    assert "bars a discrete step" in result.explanation["no_gap_bound"]
+
+
+def test_there_is_no_bound_under_a_limit_on_a_flag():
+    def model(x, rng):
+        return {"cost": -x[0], "late": float(rng.random() < 1 / (1 + np.exp(6 - 2 * x[0])))}
+
+    result = minimize(model, [1], 80, bounds=(0, 5), constraints="late <= 0.2")
+    assert math.isnan(result.gap_bound)
+    assert result.explanation["withheld"] or "two values" in result.explanation["no_gap_bound"]
+
+
+def test_the_bound_allows_for_a_kink():
+    def ridge(x):
+        return abs(x[0] + x[1] - 1) + 3 * max(x[0] - x[1], (x[1] - x[0]) / 6)
+
+    results = [minimize(noisy(ridge, 0.05), [3, -2], 80, seed=seed) for seed in range(4)]
+    held = [ridge(each.x) <= each.gap_bound for each in results if math.isfinite(each.gap_bound)]
+    assert len(held) >= 2
+    assert all(held)
+
+
 def test_the_bound_of_a_variable_that_an_equality_sets():
     cost = noisy(lambda x: (x[0] - x[1]) ** 2 + 2 * x[2], 0.002)
     result = minimize(cost, [0.2, 0.3, 0.5], 70, bounds=(0, 1), constraints=["sum(x) == 1"])

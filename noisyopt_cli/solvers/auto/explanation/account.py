@@ -61,6 +61,7 @@ def _withheld(reason: str, validation: Plain | None = None) -> Plain:
     return {
         "withheld": reason,
         "gap_bound": None,
+        "no_gap_bound": reason,
         "doubling_gain": None,
         "negligible": None,
         "variables": [],
@@ -106,6 +107,7 @@ def _account(model: LocalModel, space: Space, answer: Answer, tolerance: float |
         )
     return _withheld("", validation) | {
         "gap_bound": gap.bound if gap.bound < math.inf else None,
+        "no_gap_bound": gap.withheld,
         "doubling_gain": gap.doubling_gain,
         "negligible": negligible,
         "variables": variables,

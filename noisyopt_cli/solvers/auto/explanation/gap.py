@@ -18,22 +18,27 @@ from noisyopt_cli.solvers.auto.model.process import Posterior
 DRAWS = 500
 LEVEL = 0.95
 LADDER = 2.0 ** np.append(np.arange(-20, -8, 2), np.arange(-8, 0.1, 0.5))  # of the sites' distance
-# These two were set by benchmarks/gap_bound.py.
+# These were set on the tuning part of benchmarks/coverage.py.
 WIDTH = 0.7  # of the draws on a line, as the prior keeps terms of which the data show no sign
 UNSETTLED = 0.35  # of the bound: a model that expects such a fall cannot see where it ends
+DOUBT_BY_SHAPE, DOUBT_BY_NOISE = 2.5, 2.0  # how fast either lowers the power of a minimum from 2
+CONE_HEIGHT = 4.0  # times the typical rise, as the model rounds off a kink's tip
 # Calls cut the gap about as their number to the power 2/3: between a bowl's 1 and a limit's 1/2.
 DOUBLING_SHARE = 1 - 2 ** (-2 / 3)
 
 
 class Gap(NamedTuple):
-    """In the user's units. The bound is infinite while the search is still going downhill."""
+    """In the user's units. The bound is infinite if there is a reason to withhold it."""
 
     bound: float
-    doubling_gain: float
+    doubling_gain: float | None
+    withheld: str = ""
 
 
 def gap_of(model: LocalModel) -> Gap:
     """The same for the same model: the draws have a seed of their own."""
+    if reason := _unfit_kind(model):
+        return Gap(np.inf, None, reason)
     draws, shape = _Draws(model), model.shape
     multipliers = shape.expansion.multipliers
     falls = [draws.fall([axis, -axis], multipliers) for axis in shape.axes[:, ~shape.is_normal].T]
@@ -43,12 +48,44 @@ def gap_of(model: LocalModel) -> Gap:
     expected = sum(fall for fall, _ in falls)
     gaps = sum(drawn for _, drawn in falls) + draws.unused_room() + draws.best_neighbour()
     bound = float(np.quantile(gaps, LEVEL)) + _roughness(model)
-    if expected > max(UNSETTLED * bound, 1e-6 * model.surrogate.objective.spread):
-        bound = np.inf
-    if shape.lattice.all() and bound < 1e-9 * model.surrogate.objective.spread:
+    unit, spread = float(model.units[0]), model.surrogate.objective.spread
+    doubling_gain = unit * DOUBLING_SHARE * max(float(np.median(gaps)), expected)
+    if expected > max(UNSETTLED * bound, 1e-6 * spread):
+        return Gap(np.inf, doubling_gain, "the search has not settled")
+    if shape.lattice.all() and bound < 1e-9 * spread:
         return Gap(0.0, 0.0)  # a tie, but for rounding
-    unit, bound = float(model.units[0]), max(bound, _rounding(model))
-    return Gap(unit * bound, unit * DOUBLING_SHARE * max(float(np.median(gaps)), expected))
+    return Gap(unit * _allowing_for_a_kink(model, max(bound, _rounding(model))), doubling_gain)
+
+
+def _unfit_kind(model: LocalModel) -> str:
+    """The kinds of problem on which the bound was measured to fail."""
+    search = model.search
+    for column in search.sites.outputs.T:
+        if len(np.unique(column[np.isfinite(column)])) == 2:
+            return "an output takes only two values, and such calls say too little"
+    steps = search.frame.decode(search.frame.neighbours(model.shape.x)[0])
+    if len(steps) and not (search.task.domain.allows(steps) & model.meets_limits(steps)).all():
+        return "a constraint bars a discrete step, so a better point may lie many steps away"
+    return ""
+
+
+def _allowing_for_a_kink(model: LocalModel, bound: float) -> float:
+    """The draws are smooth, so a miss by 1% of the sites' distance costs them 1% squared of the
+    rise there. At a kink it costs 1%. The power is 2 only as far as the calls show that it is."""
+    process, x = model.surrogate.objective, model.shape.x
+    moves = (process.data.points - x) * (model.shape.lattice == 0)
+    moves, level = moves[moves.any(axis=1)], process.means(x[None])[0]
+    far, near = (
+        (process.means(x + each) + process.means(x - each)) / 2 - level
+        for each in (moves, moves / 2)
+    )
+    is_bowl = (far > 0) & (near > 0)
+    if not is_bowl.any() or (rise := float(np.median(far))) <= bound / CONE_HEIGHT:
+        return bound
+    sharpness = max(2 - float(np.median(np.log2(far[is_bowl] / near[is_bowl]))), 0)
+    noise = float(np.sqrt(process.expected_errors(x[None], np.zeros(1)).noise[0]))
+    power = max(2 - DOUBT_BY_SHAPE * sharpness - DOUBT_BY_NOISE * noise / rise, 1)
+    return float(CONE_HEIGHT * rise * (bound / (CONE_HEIGHT * rise)) ** (power / 2))
 
 
 class _Draws:
