@@ -13,7 +13,8 @@ CONFIDENCE = 0.95
 MOST_BORROWED = 8  # degrees of freedom; the noise nearby is not quite the noise here
 # The chances that one noise is taken for two. The first error is the worse: it narrows an interval.
 TAKEN_FOR_MISFIT, TAKEN_FOR_QUIETER = 1e-4, 0.01
-SKEW_DOUBT = 2  # a skewness counts by half if it rests on this many degrees of freedom
+MOST_DRAWN_IN = 0.15  # of an interval's reach on the side away from a long tail
+SKEW_DOUBT = 4  # a skewness counts by half if it rests on this many degrees of freedom
 BLAKER_COUNTS, BLAKER_STEPS = 500, 200  # beyond so many calls, Clopper and Pearson lose little
 
 
@@ -61,7 +62,7 @@ def reaches(deviations: Array, nearby: Residuals) -> tuple[float, float]:
     Their variance is pooled with that of the noise `nearby`, if the two agree. A sample that
     misses a long tail has both a biased mean and too small a spread, so the interval is stretched
     towards that tail by the skewness term of the t statistic (Cornish and Fisher). The other end
-    stays, since an outlier of symmetric noise looks like skew too.
+    follows only a little, since an outlier of symmetric noise looks like skew too.
     """
     count = len(deviations)
     samples = [(deviations, count - 1.0)]
@@ -76,7 +77,8 @@ def reaches(deviations: Array, nearby: Residuals) -> tuple[float, float]:
     stderr = math.sqrt(np.average(variances, weights=freedoms) / count)
     quantile = float(stdtrit(freedoms.sum(), (1 + CONFIDENCE) / 2))
     stretch = float(skewness) * (2 * quantile**2 + 1) / (6 * math.sqrt(count))
-    return stderr * (quantile + max(-stretch, 0)), stderr * (quantile + max(stretch, 0))
+    least = (1 - MOST_DRAWN_IN) * quantile
+    return stderr * max(quantile - stretch, least), stderr * max(quantile + stretch, least)
 
 
 def _moments(deviations: Array) -> tuple[float, float]:

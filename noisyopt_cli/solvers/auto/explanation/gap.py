@@ -21,8 +21,8 @@ LADDER = 2.0 ** np.append(np.arange(-20, -8, 2), np.arange(-8, 0.1, 0.5))  # of 
 # These were set on the tuning part of benchmarks/coverage.py.
 WIDTH = 0.7  # of the draws on a line, as the prior keeps terms of which the data show no sign
 UNSETTLED = 0.35  # of the bound: a model that expects such a fall cannot see where it ends
-DOUBT_BY_SHAPE, DOUBT_BY_NOISE = 2.5, 2.0  # how fast either lowers the power of a minimum from 2
-CONE_HEIGHT = 4.0  # times the typical rise, as the model rounds off a kink's tip
+DOUBT_BY_SHAPE, DOUBT_BY_NOISE = 3.0, 2.5  # how fast either lowers the power of a minimum from 2
+CONE_HEIGHT = 8.0  # times the typical rise, as the model rounds off a kink's tip
 # Calls cut the gap about as their number to the power 2/3: between a bowl's 1 and a limit's 1/2.
 DOUBLING_SHARE = 1 - 2 ** (-2 / 3)
 
@@ -60,9 +60,8 @@ def gap_of(model: LocalModel) -> Gap:
 def _unfit_kind(model: LocalModel) -> str:
     """The kinds of problem on which the bound was measured to fail."""
     search = model.search
-    for column in search.sites.outputs.T:
-        if len(np.unique(column[np.isfinite(column)])) == 2:
-            return "an output takes only two values, and such calls say too little"
+    if any(map(model.has_two_values, range(1, len(model.units)))):
+        return "a limited metric takes only two values, which tell little of where the limit lies"
     steps = search.frame.decode(search.frame.neighbours(model.shape.x)[0])
     if len(steps) and not (search.task.domain.allows(steps) & model.meets_limits(steps)).all():
         return "a constraint bars a discrete step, so a better point may lie many steps away"

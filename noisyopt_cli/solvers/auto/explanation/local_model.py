@@ -56,6 +56,11 @@ class LocalModel:
     def _safety(self) -> Safety:
         return self.search.safety()
 
+    def has_two_values(self, output: int) -> bool:
+        """Whether the objective, or a limit's excess, is a yes or a no."""
+        column = self.search.sites.outputs[:, output]
+        return len(np.unique(column[np.isfinite(column)])) == 2
+
     def stepped(self) -> "LocalModel":
         """Around this model's own choice of answer."""
         search = self.search

@@ -37,6 +37,8 @@ class Validation(NamedTuple):
 
 def fault_of(model: LocalModel) -> str:
     """Why the model of the objective, or of a limit that holds the answer, cannot be relied on."""
+    if model.has_two_values(0):
+        return "the objective takes only two values, on which the model is too sure of itself"
     objective, *limits = model.search.fits
     faults = [
         leave_one_out(fit).fault("the model of a limit")
