@@ -47,7 +47,6 @@ benchmark-peers: .venv/has-peers .venv/has-suites
 
 benchmark-other: .venv/has-base
 	$(BIN)/python benchmarks/coverage.py --out $(RECORDS)/coverage.csv
-	$(BIN)/python benchmarks/gap_bound.py --out $(RECORDS)/gap-bound.csv
 	$(BIN)/python benchmarks/scale.py --out $(RECORDS)/scale.csv
 	$(BIN)/python benchmarks/instalments.py --out $(RECORDS)
 	$(BIN)/python benchmarks/workers.py --out $(RECORDS)
