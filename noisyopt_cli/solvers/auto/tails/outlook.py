@@ -1,5 +1,6 @@
 """What the model makes of a goal: where its optimum lies, and which scenarios bind there."""
 
+import copy
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +21,8 @@ PENALTY = 100.0  # on a limit's excess, where it and the objective are scaled to
 FAILING = 0.2  # the chance of a failed call that the answer may have, beyond the least there is
 ROUNDINGS = 4  # that are tried of an optimum between the allowed values
 TOP_EIGHTH = 1.647  # the mean of the highest eighth of standard normal values
+SAMPLE = 100  # points, that show how much things vary over the box
+STEPS, LAST_STEPS = 8, 20  # of a descent
 STEP = 1e-4  # of finite differences, in widths of the box
 
 
@@ -33,20 +36,59 @@ class Forecast(NamedTuple):
 class Outlook:
     """Lower is better, and a limit has a column for each scenario."""
 
-    def __init__(self, goal: Tails, model: Distributions, box: Box, around: Array) -> None:
-        """`around` are points that show how much things vary; the first is the best so far."""
-        self._goal, self._model, self._box = goal, model, box
+    def __init__(
+        self,
+        goal: Tails,
+        model: Distributions,
+        box: Box,
+        start: Array,
+        care: float,
+        rng: np.random.Generator,
+    ) -> None:
+        """Find the `best` point of the box, from the best so far and from a sample.
+
+        It keeps the share `care` of an answer's margins; in full they would pin it to the calls.
+        """
+        self._goal, self._model, self.box = goal, model, box
+        near = box.near(start[None], 0.1, SAMPLE // 2, rng)
+        around = np.vstack([start, box.sample(SAMPLE, rng), near])
         self.count = len(model.scenarios) if goal.objective.is_worst else 1
         failing = model.failing(around)
         least = 0.0 if failing is None else ndtr(failing.mean(axis=1).max(axis=0).min())
         self._failing = ndtri(least + FAILING * (1 - least))
-        self.first = self.forecast(around)
+        first = self.forecast(around)
         self.is_noisy = any(map(model.is_noisy, goal.measures))
-        means = self.first.means
-        self.scales = np.median(np.abs(means - means[0]), axis=0) + self.first.deviations[0]
+        self.misfit = model.misfit
+        changes = np.quantile(np.abs(first.means - first.means[0]), 0.3, axis=0)
+        self.scales = changes + first.deviations[0]
         self.scales[: self.count] = self.scales[: self.count].max()
         self.scales = np.where(self.scales > 0, self.scales, 1.0)
-        self.share_risk(around[0])
+        self._share_risk(start)
+        self.margins[self.count :] *= care
+        merits = self.merit(first)
+        starts = around[[0, int(merits.argmin())]]
+        self.best = self.optimum(starts, STEPS, rng)
+
+    def polish(self, rng: np.random.Generator) -> None:
+        """Find the best point more exactly, for an answer."""
+        for _ in range(2):
+            self._share_risk(self.best)
+            self.best = self.optimum(self.best[None], LAST_STEPS, rng)
+
+    @property
+    def value(self) -> float:
+        """The objective at the best point."""
+        return float(self.forecast(self.best[None]).means[0, : self.count].max())
+
+    @property
+    def is_safe(self) -> bool:
+        """Whether the best point keeps the limits, with their margins."""
+        return bool((self.cautious(self.forecast(self.best[None]))[0, self.count :] < 1e-2).all())
+
+    def beats(self, other: "Outlook") -> bool:
+        """Whether its best point is clearly better, each by its own model."""
+        means, deviations = (each[0, : self.count] for each in self.forecast(self.best[None]))
+        return not other.is_safe or bool((means + deviations).max() < other.value)
 
     def forecast(self, points: Array) -> Forecast:
         """Where a measure is undefined, it is as bad as can be."""
@@ -60,12 +102,18 @@ class Outlook:
         draws = np.clip(np.nan_to_num(np.concatenate(parts), nan=1e100), -1e100, 1e100)
         return Forecast(*(each.T for each in _summarised(draws)))
 
-    def share_risk(self, point: Array) -> None:
+    def _share_risk(self, point: Array) -> None:
         """Share the chance of breaking a limit equally among those that may bind at a point."""
         means, deviations = (each[0, self.count :] for each in self.forecast(point[None]))
         near = (means > -NEAR * deviations) & (deviations > 1e-3 * self.scales[self.count :])
         self.margins = np.full(len(self.scales), -ndtri(BREAKING / max(near.sum(), 1)))
         self.margins[: self.count] = CAUTION
+
+    def hopeful(self, hope: float) -> "Outlook":
+        """The same, if everything were better by so many standard deviations."""
+        other = copy.copy(self)
+        other.margins = np.full(len(self.scales), -hope)
+        return other
 
     def cautious(self, forecast: Forecast) -> Array:
         """The columns with their margins of safety, scaled."""
@@ -81,7 +129,7 @@ class Outlook:
 
     def optimum(self, starts: Array, steps: int, rng: np.random.Generator) -> Array:
         """The best allowed point that descents from these find."""
-        box, discrete = self._box, self._box.domain.discrete
+        box, discrete = self.box, self.box.domain.discrete
         found = np.array([self._descend(each, ~box.unordered, steps) for each in distinct(starts)])
         if (discrete & ~box.unordered).any():
             moves = discrete & ~box.unordered & (rng.random((40, len(discrete))) < 0.5)
@@ -96,9 +144,9 @@ class Outlook:
         best: Array = found[self.merit(self.forecast(found)).argmin()]
         return best
 
-    def binding(self, point: Array) -> tuple[Array, Array]:
+    def binding(self) -> tuple[Array, Array]:
         """By measure and scenario: the chance that it binds, and the worth of a call there."""
-        goal, model, at = self._goal, self._model, point[None]
+        goal, model, at = self._goal, self._model, self.best[None]
         draws = [goal.space.sign * model.draws(goal.objective.in_each, at)]
         draws += [model.excess(limit.in_each, at) for limit in goal.measures[1:]]
         values, count = np.nan_to_num(np.array(draws)[..., 0]), len(model.scenarios)
@@ -116,11 +164,11 @@ class Outlook:
             chances[0], worth[0] = 1.0, deviations[0] / scales[0] / count
         return chances, worth
 
-    def beliefs(self, point: Array) -> list[dict[str, Any]]:
-        """For the result: what is thought of each measure at a point, as JSON values."""
+    def beliefs(self) -> list[dict[str, Any]]:
+        """For the result: what is thought of each measure at the best point, as JSON values."""
         found = []
-        for measure, holds in zip(self._goal.measures, self.binding(point)[0], strict=True):
-            draws = np.nan_to_num(self._model.draws(measure, point[None])[..., 0])
+        for measure, holds in zip(self._goal.measures, self.binding()[0], strict=True):
+            draws = np.nan_to_num(self._model.draws(measure, self.best[None])[..., 0])
             worst = draws.max(axis=0)
             binds = holds.copy()
             if measure is not self._goal.objective:
@@ -140,7 +188,7 @@ class Outlook:
 
     def _descend(self, start: Array, free: BoolArray, steps: int) -> Array:
         """Minimise a bound on the objective's columns, plus a penalty on a bound on the limits'."""
-        box, count = self._box, self.count
+        box, count = self.box, self.count
         moves = np.diag(box.widths)[free]
         seen: dict[bytes, tuple[Array, Array]] = {}
 

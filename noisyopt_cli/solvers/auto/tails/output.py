@@ -25,11 +25,14 @@ NODES = 12  # of the quadrature for a spread or a cvar
 QUIET = 0.1  # a mean is modelled by its logarithm only where that has less noise than this
 FREEDOM = 6.0  # of the Student's t by which outliers are discounted in the level
 COMMON = 0.15  # the share of the values from which one of them is no accident
+FAR = 10.0  # from this normal score on, scores are drawn together
 FEWEST_REPEATS = 3  # that must agree before an output is taken to have no noise
 
 
 class Output:
     """`kernels` is a cache, which it updates if it may `learn`. A mean alone needs no shape."""
+
+    _level: BoxModel
 
     def __init__(
         self,
@@ -49,10 +52,11 @@ class Output:
             first = number_points(points)[0]
             points, values = points[first], values[first]
         self._fit_level(points, values, kernels, learn)
+        warped, variances = self._warp(values), np.ones(len(values))
+        self._unit = unit = float(np.ptp(warped)) * 1e-9 + 1e-100
+        self.misfit = self._misfit(points, warped)
         if not self.is_noisy:
             return
-        warped, variances = self._warp(values), np.ones(len(values))
-        unit = float(np.ptp(warped)) * 1e-9 + 1e-100
         for is_last in (False, True):
             level, residuals, shares = self._residuals(points, warped, variances)
             start = float(np.log(np.abs(residuals).mean() + unit))
@@ -68,7 +72,7 @@ class Output:
             level, residuals, shares = self._residuals(points, warped, variances)
             residuals /= np.exp(self._scale.predict(points, level, True)[0])
             self.scores = ndtri((residuals.argsort().argsort() + 0.5) / len(residuals))
-            self._fit_shape(residuals[shares >= min(0.3, np.median(shares))], rng)
+            self._fit_shape(residuals[shares >= min(0.3, float(np.median(shares)))], rng)
 
     def statistic(self, statistic: Statistic, points: Array, slope: Any, intercept: Any) -> Array:
         """Draws of a statistic of `slope` times the output plus `intercept`."""
@@ -85,23 +89,31 @@ class Output:
             values = (statistic.kind != "sd") * level + scale * reduced(statistic, nodes, masses)[
                 :, None
             ]
-        return np.abs(slope) * values if statistic.kind == "sd" else slope * values + intercept
+        found: Array = abs(slope) * values if statistic.kind == "sd" else slope * values + intercept
+        return found
 
-    def reliability(self, points: Array, slope: Any, intercept: Any) -> Array:
-        """Draws of the normal score of the chance that `slope * output + intercept` is negative."""
+    def reliability(self, points: Array, slope: Any, intercept: Any, reach: float) -> Array:
+        """Draws of the normal score of the chance that `slope * output + intercept` is negative.
+
+        Scores beyond `reach` go on in a straight line: they only say how far off a point is.
+        """
         level, scale = self._draws(points)
         with np.errstate(all="ignore"):
             gaps = np.nan_to_num(self._warp(-intercept / np.where(slope, slope, 1e-100)) - level)
         sign = np.where(np.less(slope, 0), -1, 1)
         if scale is None:
-            scores: Array = sign * np.arcsinh(gaps / (np.ptp(level, axis=0) / 20 + 1e-100))
+            scores: Array = sign * gaps / (np.ptp(level, axis=0) / 20 + self._unit)
             return scores
         gaps, knots, table = gaps / scale, self._knots, self._scores_at_knots
-        places = np.interp(gaps, knots, np.arange(len(knots)))
+        low, middle, high = np.interp([-reach, 0, reach], SCORES, knots)
+        within = np.clip(gaps, low, high)
+        places = np.interp(within, knots, np.arange(len(knots)))
         left, rows = np.minimum(places.astype(int), len(knots) - 2), np.arange(DRAWS)[:, None]
         scores = table[rows, left] + (places - left) * (table[rows, left + 1] - table[rows, left])
-        beyond: Array = np.arcsinh(gaps - np.clip(gaps, knots[0], knots[-1]))
-        return sign * (scores + beyond)
+        widths = np.maximum(np.where(gaps > middle, high - middle, middle - low), (high - low) / 4)
+        scores += FAR * np.arcsinh((gaps - within) * reach / widths / FAR)
+        scores *= sign
+        return scores
 
     def _fit_level(
         self, points: Array, values: Array, kernels: dict[str, Any], learn: bool
@@ -128,6 +140,21 @@ class Output:
         if chosen != kernels.get("warp"):
             kernels.pop("weighed", None)
         kernels["warp"], self._shift = chosen, shifts[chosen]
+
+    def _misfit(self, points: Array, values: Array) -> float:
+        """The errors at points left out, beyond what repeats explain, as a share of what varies."""
+        owners = number_points(points)[1]
+        counts = np.bincount(owners)[owners]
+        scatter = np.abs(values - np.bincount(owners, values)[owners] / counts)
+        differs = scatter > self._unit  # repeats that agree, as waits of 0 do, hide the noise
+        noise = 0.0
+        if self.is_noisy:
+            if differs.sum() < 2 * FEWEST_REPEATS - 2:
+                return 0.0
+            noise = (scatter[differs] / np.sqrt(1 - 1 / counts[differs])).mean()
+            noise *= 2 + 4 / np.sqrt(differs.sum())  # few repeats may show far too little
+        errors = np.abs(self._level.left_out()[0]).mean()
+        return float((errors - noise) / (np.abs(values - values.mean()).mean() + self._unit))
 
     def _fit(
         self, points: Array, values: Array, variances: Array, kernel: Kernel | None, learn: bool
@@ -182,13 +209,13 @@ class Output:
 class Event:
     """The chance of something that has no margin to learn from."""
 
-    is_noisy = True
+    is_noisy, misfit = True, 0.0
 
     def __init__(self, box: Box, points: Array, events: Array, rng: np.random.Generator) -> None:
         self._odds = Regression(box, points, 0 * events, of_events(events), 0.0)
         self._normals, self.scores = normal_draws(1, rng)[0], np.zeros(len(events))
 
-    def reliability(self, points: Array, slope: Any = 1.0, intercept: Any = 0.0) -> Array:
+    def reliability(self, points: Array, *_: Any) -> Array:
         """Draws of the normal score of its chance."""
         logits, unsure = self._odds.predict(points, np.zeros(len(points)), False)
         scores: Array = ndtri_exp(log_expit(np.minimum(logits + unsure * self._normals, 30)))

@@ -72,7 +72,7 @@ class Regression:
             shares,
             shares**2,
             np.exp(-box.squared_distances(points, self._centres) / self._reach),
-            *(np.isclose(column[:, None], levels) + 0.0 for column, levels in choices),
+            *(np.isclose(column[:, None], levels).astype(float) for column, levels in choices),
         ]
 
 
