@@ -36,12 +36,13 @@ def result_of(study: Study[Optimization]) -> Result:
     """The result so far."""
     fields = study.result()
     in_python = study.job.setup.goal.in_python(fields)
-    return _for_python(Result(**fields | in_python, calls=calls_table(study.log)))
+    names = study.job.setup.goal.scenarios.names
+    return _for_python(Result(**fields | in_python, calls=calls_table(study.log, names)))
 
 
 def stored_result(outcome: dict[str, Any], log: CallLog, goal: Goal) -> Result:
     """The result that a folder holds as JSON."""
-    result = Result(_numbers(outcome), calls=calls_table(log))
+    result = Result(_numbers(outcome), calls=calls_table(log, goal.scenarios.names))
     result.x = np.array(outcome["x"], dtype=float)
     result.variables, result.details = outcome["variables"], outcome["details"]
     result.explanation = outcome["explanation"]

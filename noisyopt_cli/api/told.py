@@ -40,10 +40,11 @@ def _point_with(seed: int, running: Collection[Call]) -> Array:
 
 
 def _scenarios(goal: Goal, scenarios: Any) -> list[str | None]:
-    """The labels of scenarios, which are given by label or by their parameters."""
+    """The labels of scenarios, which are given by name or by their parameters."""
     labels = []
     for given in [scenarios] if isinstance(scenarios, Mapping | str) else scenarios:
-        fits = [label for label, own in goal.scenarios.items() if given in (label, own)]
+        names = goal.scenarios.names
+        fits = [k for k, own in goal.scenarios.items() if given in (k, names[k], own)]
         if not fits and (given or goal.scenarios):
             raise InputError(f"{given!r} is none of the scenarios")
         labels.append(fits[0] if fits else None)

@@ -4,7 +4,6 @@ The same job goes on from its saved state, and any other from the calls alone.
 """
 
 import logging
-import math
 
 import numpy as np
 
@@ -31,7 +30,8 @@ def taken_up(setup: Setup, folder: Folder | None) -> Study[Optimization]:
     pending = folder.pending() if saved else _still_running(folder)
     own = folder.calls.load(without={call.key for call in pending})
     optimization = Optimization(setup, log_of(setup.space, setup.data, own), pending, saved)
-    if not saved and not pending and setup.budget - own.paid < FEWEST_FOR_AN_INTERVAL:
+    searching = setup.budget - own.paid - (setup.final_replications or 0)
+    if not saved and not pending and searching < FEWEST_FOR_AN_INTERVAL:
         _keep_last_answer(optimization, folder)
     return Study(optimization, folder, pending, record["last"] if saved else folder.before)
 
@@ -78,20 +78,19 @@ def _still_running(folder: Folder) -> list[Call]:
 
 def _keep_last_answer(optimization: Optimization, folder: Folder) -> None:
     """If it is still allowed, and was chosen for today's goal and limits."""
-    record, log, space = folder.record, optimization.log, optimization.setup.space
-    outcome = record.get("outcome")
+    record, goal = folder.record, folder.goal
+    outcome, space = record.get("outcome"), goal.space
     if not outcome or record["limits"] != [limit.text for limit in space.limits]:
         return
     x = folder.calls.encode(list(outcome["variables"].values()))
-    rows = log.rows_at(x, Kind.SEARCH)
-    values = log.values.rows[rows[np.isin(log.seeds.rows[rows], record["fresh"])]]
-    values = values[~np.isnan(values)]
     if (
-        len(values)
-        and not folder.goal.needs
-        and outcome["fun"] is not None
-        and outcome["maximize"] == space.maximize
-        and math.isclose(values.mean(), outcome["fun"], abs_tol=1e-9 * np.abs(values).max())
-        and space.allows(x)
+        goal.kind != outcome.get("goal", "mean")
+        or not goal.keeps_answer
+        or outcome["fun"] is None
+        or outcome["maximize"] != space.maximize
+        or not space.allows(x)
     ):
-        optimization.keep_answer(x, record["fresh"])
+        return
+    details = (record.get("state") or {}).get("driver", {}).get("task", {}).get("details", {})
+    own = {name: each for name, each in details.items() if name.startswith("_")}
+    optimization.keep_answer(x, record["fresh"], outcome["fun"], own)

@@ -152,7 +152,7 @@ class Folder:
             write_csv(self.store, name, header, rows)
 
     def _write_calls(self, log: CallLog) -> None:
-        table = calls_table(log, with_data=False)
+        table = calls_table(log, self.goal.scenarios.names, with_data=False)
         rows = table.astype(object).where(table.notna(), None).to_numpy().tolist()
         if log.series:
             rows = [[_series_text(cell) for cell in row] for row in rows]

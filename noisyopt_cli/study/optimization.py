@@ -113,11 +113,24 @@ class Optimization:
         self.driver.stop(ending)
         self._answer, self._is_over = self.x, True
 
-    def keep_answer(self, x: Array, fresh: Collection[int]) -> None:
-        """End at an earlier answer, whose fresh calls had these seeds."""
-        self._answer = x
+    def keep_answer(
+        self, x: Array, fresh: Collection[int], value: float, details: dict[str, Any]
+    ) -> None:
+        """End the search at an earlier answer, if its `fresh` seeds still give it that `value`.
+
+        Any `final_replications` are added to those calls.
+        """
+        kinds = self.log.kinds.rows.copy()
         self._mark_fresh(fresh)
-        self.stop(("budget", "the budget is spent, so the last answer stands"))
+        today = self.setup.goal.estimate(Found(self.log, x, details)).value
+        if not math.isclose(today.mean, value, abs_tol=1e-6 * np.nan_to_num(today.stderr)):
+            self.log.kinds.rows[:], self._fresh = kinds, []
+            return
+        added = self._reserve.at_answer if self.setup.final_replications else 0
+        reason = "no call is left for the search" if added else "the budget is spent"
+        self.driver.stop(("budget", f"{reason}, so the last answer stands"))
+        self.driver.task.details |= details
+        self._answer, self._is_over, self._reserve = x, not added, Reserve(added, 0)
 
     def save(self) -> dict[str, Any] | None:
         """The state beyond the log as JSON values, or None if only a replay can restore it."""

@@ -1,6 +1,6 @@
 """A log as the table that users get, and their own tables as a log."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -58,8 +58,11 @@ def _distinct(data: Data, scenarios: Sequence[str], own: CallLog) -> IntArray:
     return kept
 
 
-def calls_table(log: CallLog, with_data: bool = True) -> "pd.DataFrame":
-    """A row a call, with distinct headers. Rows of data have no number in `call`."""
+def calls_table(log: CallLog, names: Mapping[str, str], with_data: bool = True) -> "pd.DataFrame":
+    """A row a call, with distinct headers. `names` are the scenarios', by label.
+
+    Rows of data have no number in `call`.
+    """
     import pandas as pd
 
     def whole(numbers: IntArray, missing: Any) -> Any:
@@ -76,7 +79,8 @@ def calls_table(log: CallLog, with_data: bool = True) -> "pd.DataFrame":
     columns = [
         whole(np.cumsum(~is_data)[rows], is_data[rows]),
         whole(seeds, seeds == NO_SEED),
-        *[np.array(log.scenarios, dtype=object)[rows]] * any(log.scenarios),
+        *[np.array([names.get(each, each) for each in log.scenarios], dtype=object)[rows]]
+        * any(log.scenarios),
         *(column[rows] for column in _variable_columns(log)),
         log.values.rows[rows],
         np.array(log.failures, dtype=object)[rows],

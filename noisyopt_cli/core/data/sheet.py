@@ -55,7 +55,7 @@ def sheet_of(goal: Goal, calls: Sequence[Call]) -> list[list[Any]]:
     rows: list[list[Any]] = [header]
     for call in calls:
         given = goal.parameters(call.x, call.scenario)
-        own = [call.number, call.seed, call.scenario][: len(first)]
+        own = [call.number, call.seed, goal.scenarios.names.get(call.scenario)][: len(first)]
         rows.append([*own, *space.typed(call.x), *map(given.get, inputs), *[None] * len(results)])
     return rows
 
@@ -99,7 +99,9 @@ def _read(path: Path, goal: Goal) -> Sheet:
             int(numbers[row]),
             int(data.seeds[at]),
             None if is_unplaced else data.points[at],
-            data.scenarios[at] if "scenario" in own and goal.scenarios else None,
+            goal.scenarios.label_of(data.scenarios[at])
+            if "scenario" in own and goal.scenarios
+            else None,
             _reply(data, at, names, others),
         )
         for at, row in enumerate(data.rows)

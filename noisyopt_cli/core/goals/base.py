@@ -10,6 +10,7 @@ from noisyopt_cli.core.data.reader import Data, read_data
 from noisyopt_cli.core.goals import fresh
 from noisyopt_cli.core.goals.estimates import FinalEstimate
 from noisyopt_cli.core.goals.fresh import FreshCalls, Reserve
+from noisyopt_cli.core.goals.scenarios import Scenarios
 from noisyopt_cli.core.log import CallLog
 from noisyopt_cli.core.options import blamed_on
 from noisyopt_cli.core.replies import Reply
@@ -37,9 +38,9 @@ class Goal(ABC):
     """One question put to a simulator. The defaults are those for the least mean."""
 
     kind: ClassVar[str]
+    keeps_answer: ClassVar[bool] = False  # whether an earlier result can be rebuilt from its point
     space: Space
-    # By label, the parameters of each scenario.
-    scenarios: Mapping[str, Mapping[str, Any]] = field(default_factory=dict, kw_only=True)
+    scenarios: Scenarios = field(default_factory=Scenarios, kw_only=True)
 
     @property
     def needs(self) -> Mapping[str, str]:

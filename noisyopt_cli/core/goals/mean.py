@@ -18,6 +18,7 @@ class Mean(Goal):
     """The terms that make up the value, in a space that gives the sense and the limits."""
 
     kind: ClassVar[str] = "mean"
+    keeps_answer: ClassVar[bool] = True
     terms: Mapping[str, Term] = field(default_factory=dict)
 
     @property

@@ -25,7 +25,11 @@ class Scenarios(dict[str, dict[str, Any]]):
     """By label, the parameters of each. A label spells them out, as calls are stored under it."""
 
     def __init__(self) -> None:
-        self.names: list[str] = []  # the user's, or else the labels
+        self.names: dict[str, str] = {}  # by label: the user's, or else the label itself
+
+    def label_of(self, name: str) -> str:
+        """From a name or a label. Any other text is left as it is."""
+        return next((label for label, own in self.names.items() if own == name), name)
 
 
 def with_scenarios(given: Any, folder: Path, **keys: Any) -> tuple[Space, Scenarios]:
@@ -59,8 +63,10 @@ def _read(given: Any, folder: Path, defaults: Mapping[str, Any]) -> Scenarios:
         label = " ".join(f"{name}={_spelt(own[name])}" for name in sorted(own)) or "default"
         if label in scenarios:
             raise InputError(f"lists {label} twice")
-        scenarios[label] = own
-        scenarios.names.append(str(each.get(NAME) or label))
+        name = label if each.get(NAME) in (None, "") else tidy(str(each[NAME]))
+        if name in scenarios.names.values():
+            raise InputError(f"has two scenarios called {name!r}")
+        scenarios[label], scenarios.names[label] = own, name
     return scenarios
 
 

@@ -17,7 +17,7 @@ def sections(outcome: Outcome) -> Sections:
     text, scenarios = outcome["objective"], outcome["scenarios"]
     name = "value" if text in outcome["metrics"] else text
     # A chance or a spread is not on the scale of the calls' values.
-    without: tuple[Part, ...] = ("progress",) * ("probability(" in text or text.startswith("sd("))
+    without: list[Part] = ["progress"] if "probability(" in text or text.startswith("sd(") else []
     if not scenarios:
         return Sections(without=without, value_name=name)
     first = sorted(scenarios, key=lambda each: not each["binds"])[:BRIEF_ROWS]

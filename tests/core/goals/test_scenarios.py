@@ -24,7 +24,7 @@ def test_a_file_gives_what_the_list_does(text, tmp_path):
     scenarios = read("corners.csv", tmp_path)
     assert scenarios == read(CORNERS, tmp_path) == read(pd.DataFrame(CORNERS), tmp_path)
     assert list(scenarios.values()) == CORNERS
-    assert scenarios.names == ["cold", "hot"]
+    assert list(scenarios.names.values()) == ["cold", "hot"]
 
 
 @pytest.mark.parametrize(
@@ -35,6 +35,7 @@ def test_a_file_gives_what_the_list_does(text, tmp_path):
         ([{"temp": 1}, {"temp": 1.0}], "lists temp=1 twice"),
         ([{"temp": 1}, {"vdd": 2}], "scenario 1 has no value for 'vdd'"),
         ([{"r": 1}], "'r' is a variable"),
+        ({1: {"t": 1}, "1": {"t": 2}}, "two scenarios called '1'"),
         ("missing.csv", "missing.csv"),
     ],
 )

@@ -36,6 +36,7 @@ class Front(Tails):
     """Its `terms` name the objectives' metrics, and give a call the first as its value."""
 
     kind: ClassVar[str] = "front"
+    keeps_answer: ClassVar[bool] = False
     objectives: tuple[Objective, ...] = ()
     constraints: tuple[str, ...] = ()  # as typed, for the command that settles on a point
 

@@ -29,12 +29,16 @@ def conclude(goal: "Tails", found: Found, estimator: Estimator) -> Conclusion:
     fields |= {"scenarios": [], "unsettled": [], "distributions": []}
     if found.x is None or not estimator.replications:
         return Conclusion(fields)
-    names = getattr(goal.scenarios, "names", None) or list(estimator.scenarios)
+    names = list(goal.scenarios.names.values()) or [""]
     checks, remarks = estimator.checks(), []
     for measure, whole, each in zip(goal.measures[1:], estimator.limits(), checks, strict=True):
         if whole.verdict == "unclear" and (belief := estimator.belief(measure)):
             fields["unsettled"].append(open_ := _unsettled(estimator, measure, whole, each, belief))
             remarks.append(_remark(open_))
+    if calls := max((each["calls"] or 0 for each in fields["unsettled"]), default=0):
+        remarks.append(
+            f"to make them, set budget={found.log.paid + calls} and final_replications={calls}"
+        )
     if goal.scenarios:
         fields["scenarios"] = [
             _scenario(goal, estimator, at, name, [each[at] for each in checks])

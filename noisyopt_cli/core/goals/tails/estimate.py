@@ -108,7 +108,11 @@ class Estimator(FinalEstimate):
             belief = {} if at_start else self.belief(limit.measure)
             worst, excess = _highest([check.excess for check in checks], belief.get("binds"))
             check = checks[worst]._replace(excess=excess)
-            if math.isnan(excess.interval()[0]) and belief:
+            # A few fresh calls cannot clear an answer that the search's calls show to be broken.
+            is_damned = belief and belief["range"][0] > 0 and not excess.mean <= 0
+            if belief and (
+                math.isnan(excess.interval()[0]) or (is_damned and check.verdict == "unclear")
+            ):
                 low, middle, high = belief["range"]
                 excess = Estimate(middle, (high - low) / (2 * Z), math.inf, ends=(low, high))
                 check = check._replace(excess=excess, source="the model of the search")

@@ -48,7 +48,7 @@ class Tails(MeanOfFormula):
         return [self.objective, *(limit.measure for limit in self.space.limits)]
 
     def content(self) -> Any:
-        return list(self.scenarios) or None
+        return self.scenarios.names or None
 
     def reserve(self, budget: int, earlier: int, asked: int | None, noisy: bool) -> Reserve:
         """Enough for a verdict, unless that would starve the search."""
@@ -56,7 +56,7 @@ class Tails(MeanOfFormula):
         count, at_answer = len(self.scenarios) or 1, usual.at_answer
         if asked is None:
             needed, most = calls_needed(self.measures), int(MOST_SHARE * left)
-            ample = min(AMPLE * count * max(needed, FEWEST_EACH), int(USUAL_SHARE * left))
+            ample = min(AMPLE * count * needed, int(USUAL_SHARE * left))
             at_answer = max(needed, ample) if needed <= most else min(ample, left // 8)
             at_answer = max(at_answer, usual.at_answer, min(FEWEST_EACH * count, most))
         at_start = usual.at_start if self.objective.in_each.on_means else at_answer // 5
@@ -72,11 +72,14 @@ class Tails(MeanOfFormula):
         beliefs = [estimator.belief(measure) for measure in self.measures]
         noisy = [each["binds"] for each in beliefs if each and each["is_noisy"]]
         binding = np.flatnonzero(np.max([[0] * len(labels), *noisy], axis=0) >= BINDING)
+        made = np.array(
+            [len(estimator.sound(self.objective, estimator.at_answer, k)) for k in labels]
+        )
         each, needed = FEWEST_EACH, calls_needed(self.measures[1:])
-        if not len(binding) or needed * len(labels) <= allowed:
-            each = max(each, needed, allowed // (2 * len(labels)))
+        if not len(binding) or np.maximum(needed - made, 0).sum() <= allowed:
+            each = max(each, needed, (allowed + made.sum()) // (2 * len(labels)))
         order = np.append(
-            np.tile(np.arange(len(labels)), each),
+            np.nonzero(np.arange(each)[:, None] >= made)[1],
             np.resize(binding if len(binding) else np.arange(len(labels)), allowed),
         )
         return FreshCalls(
@@ -98,8 +101,7 @@ class Tails(MeanOfFormula):
         data = super().read(source)
         if not self.scenarios:
             return data
-        labels = dict(zip(getattr(self.scenarios, "names", ()), self.scenarios, strict=False))
-        named = [labels.get(each, each) for each in data.scenarios or [""] * len(data)]
+        named = [self.scenarios.label_of(each) for each in data.scenarios or [""] * len(data)]
         for label, own in self.scenarios.items():
             columns = [data.metrics.get(name, math.nan) == value for name, value in own.items()]
             fits = np.broadcast_to(np.all(np.broadcast_arrays(True, *columns), axis=0), len(data))
