@@ -45,6 +45,7 @@ def point(values: Any) -> Array:
 
 def solve(problem: Drawn, **options: float) -> OptimizeResult:
     with tempfile.TemporaryDirectory() as folder:
+        stored: dict[str, Any] = {"out": folder, "version": 1} if len(problem.budgets) > 1 else {}
         for budget in problem.budgets:
             result = minimize(
                 lambda x, seed: problem.simulate(point(x), seed),
@@ -55,7 +56,7 @@ def solve(problem: Drawn, **options: float) -> OptimizeResult:
                 seed=problem.seed,
                 common_random_numbers=problem.shares_seeds,
                 **stated(problem),
-                **({"out": folder, "version": 1} if len(problem.budgets) > 1 else {}),
+                **stored,
             )
     return result
 

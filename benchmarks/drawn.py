@@ -71,7 +71,7 @@ class Drawn:
         points[:, list(self.levels)] = list(itertools.product(*self.levels.values()))
         load, least = self.load, math.inf
         for part in self.parts:
-            excesses = [*part, *([lambda x: load(x) - self.bound] if load else [])]
+            excesses: list[Function] = [*part, lambda x: load(x) - self.bound] if load else part
             best = np.array([self._solved(x, free, excesses) for x in points]) if free else points
             is_allowed = np.all([best[:, 0] < math.inf, *(g(best) <= 1e-7 for g in excesses)], 0)
             least = min(least, self.cost(best)[is_allowed].min(initial=math.inf))
@@ -123,7 +123,7 @@ class Drawn:
 
     def _whole(self, count: int, lowest: int = -SIDE) -> None:
         for index in range(count):
-            self.levels[index] = np.arange(lowest, lowest + 2 * SIDE + 1.0)
+            self.levels[index] = np.arange(lowest, lowest + 2 * SIDE + 1, dtype=float)
             self.variables[index] = {"bounds": [lowest, lowest + 2 * SIDE], "type": "integer"}
 
     def _at_most(self, weights: Array, bound: float) -> None:
@@ -152,7 +152,7 @@ class Drawn:
         """Each choice has its own height, and moves the best values of the others a little."""
         bowl, heights = self.cost, self.rng.uniform(0, 1, len(LABELS))
         shifts, is_real = self.rng.normal(0, 0.3, (len(LABELS), self.dim)), np.arange(self.dim) > 0
-        self.levels[0], self.variables[0] = np.arange(len(LABELS)), {"choices": LABELS}
+        self.levels[0], self.variables[0] = np.arange(len(LABELS), dtype=float), {"choices": LABELS}
 
         def cost(x: Array) -> Any:
             at = x[..., 0].astype(int)
@@ -163,7 +163,7 @@ class Drawn:
     def constraints(self) -> None:
         normal, depth = self._direction(), self.rng.uniform(0.2, 1.5)
         if self.rng.random() < 0.5:
-            self._at_most(normal, round(self.centre @ normal - depth, 2))
+            self._at_most(normal, round(float(self.centre @ normal) - depth, 2))
             return
         middle = (self.centre - (1.5 + depth) * normal).clip(-3, 3).round(2)
         self.texts.append(" + ".join(f"(v{i} - {c})^2" for i, c in enumerate(middle)) + " <= 2.25")

@@ -95,7 +95,7 @@ def _agree(deviations: Array, nearby: Residuals) -> bool:
     squares, freedom = deviations @ deviations, len(deviations) - 1
     # By their middle half, as a few values that missed the tail are no sign of another noise.
     middle = np.subtract(*np.quantile(nearby.values, [0.75, 0.25])) / (2 * ndtri(0.75))
-    certain, certain_freedom = np.add((squares, freedom), nearby.repeated)
+    certain, certain_freedom = float(squares) + nearby.repeated[0], freedom + nearby.repeated[1]
     ratio = certain / certain_freedom / (min(middle**2, variance) or 1e-300)
     is_misfit = fdtr(certain_freedom, nearby.freedom, min(ratio, 1e100)) < TAKEN_FOR_MISFIT
     is_quieter = fdtrc(freedom, nearby.freedom, squares / freedom / variance) < TAKEN_FOR_QUIETER
@@ -111,13 +111,14 @@ def _least_chance(hits: int, count: int) -> float:
     if not hits:
         return 0.0
     risk = 1 - CONFIDENCE
-    chances = np.linspace(*betaincinv(hits, count - hits + 1, [risk / 2, risk]), BLAKER_STEPS)
+    lowest, highest = betaincinv(hits, count - hits + 1, [risk / 2, risk])
+    chances = np.linspace(lowest, highest, BLAKER_STEPS)
     if count > BLAKER_COUNTS:
         return float(chances[0])
     below = bdtr(np.arange(hits), count, chances[:, None])
     own = 1 - below[:, -1]
     other = np.where(below <= own[:, None], below, 0).max(axis=1)  # the other tail, no larger
-    return float(chances[max(np.append(own + other >= risk, True).argmax() - 1, 0)])
+    return float(chances[max(int(np.append(own + other >= risk, True).argmax()) - 1, 0)])
 
 
 def allowing_for_unseen(estimate: Estimate, jump: float) -> Estimate:

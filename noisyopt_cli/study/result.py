@@ -48,6 +48,8 @@ def result_fields(optimization: "Optimization", is_waiting: bool) -> dict[str, A
     start_is_feasible = not any(check.excess.mean > 0 for check in estimate.limits(at_start=True))
     if gain.interval()[1] < 0 and start_is_feasible:
         remarks.append("the answer is clearly worse than the start")
+    elif gain.interval()[1] < 0 and not broken:
+        remarks.append("the gain is negative because the start breaks a limit")
     if status != "running" and estimate.is_constant():
         remarks.append("all calls gave one value: check that the variables reach the simulator")
     details, is_feasible = optimization.driver.details(), not broken and space.allows(x[None])[0]

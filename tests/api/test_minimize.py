@@ -225,3 +225,10 @@ def test_an_answer_worse_than_the_start_is_called_so(toy):
         return sphere(x) if len(calls) <= 85 or (x == 4).all() else 100 + np.random.normal()
 
     assert "worse than the start" in minimize(turns, [4, 4], 100, method=toy()).message
+
+
+@pytest.mark.parametrize("cost", [(1.2, 0.0), "3.2", 1j])
+def test_a_non_number_in_a_dict_is_shown_at_the_first_call(cost):
+    result = minimize(lambda x: {"cost": cost}, [1], 30)
+    assert (result.nfev, result.success) == (1, False)
+    assert f"gave {cost!r} for 'cost', not one number" in result.message

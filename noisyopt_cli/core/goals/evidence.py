@@ -7,7 +7,7 @@ import numpy as np
 from noisyopt_cli.core.log import CallLog, Kind
 from noisyopt_cli.core.streams import NO_SEED
 from noisyopt_cli.core.variables.axis import is_unordered
-from noisyopt_cli.numerics.arrays import Array, IntArray
+from noisyopt_cli.numerics.arrays import Array, BoolArray, IntArray
 from noisyopt_cli.numerics.intervals import (
     Estimate,
     allowing_for_unseen,
@@ -90,20 +90,20 @@ class Evidence:
             self._neighbourhoods[key] = Neighbourhood(offsets, self._seeds(near))
         return self._neighbourhoods[key].residuals(column[near])
 
-    def _nearest(self, x: Array, is_wanted: Array) -> IntArray:
+    def _nearest(self, x: Array, is_wanted: BoolArray) -> IntArray:
         space, rows = self._log.space, np.flatnonzero(is_wanted)
         with np.errstate(all="ignore"):
             offsets = space.offsets(self._log.points.rows[rows]) - space.offsets(x)
             distances = (offsets**2).sum(axis=1)
         order = np.argsort(distances, kind="stable")
-        return rows[order[np.isfinite(distances[order])]]
+        return np.asarray(rows[order[np.isfinite(distances[order])]])
 
     def _seeds(self, rows: IntArray) -> IntArray:
         """A call of unknown seed has one of its own."""
         seeds = self._log.seeds.rows[rows]
         return np.where(seeds == NO_SEED, NO_SEED - 1 - rows, seeds)
 
-    def _largest_jump(self, column: Array, is_used: Array) -> float:
+    def _largest_jump(self, column: Array, is_used: BoolArray) -> float:
         """The most that chance has been seen to change a value; 0 if no noise has shown."""
         values, points = column[is_used], self._log.points.rows[is_used]
         if not len(values):

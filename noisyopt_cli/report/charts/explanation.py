@@ -43,11 +43,12 @@ def explanation_galleries(outcome: Plain) -> Iterator[Gallery]:
         )
         yield Gallery("The two that matter most", text, list(_contour(contour, answer)))
     if validation := explanation["validation"]:
-        limit = validation.get("limit")
+        limit, explained = validation.get("limit"), validation["explained"]
+        share = "over 99%" if explained > 0.99 else f"{explained:.0%}"
         text = f"This is the model of the limit {limit}. " if limit else ""
         text += (
             f"Each of {validation['points']:,} points is predicted from all the others; a good "
-            f"model puts them near the line. It explains {validation['explained']:.0%} of their "
+            f"model puts them near the line. It explains {share} of their "
             f"variation, and {validation['surprises']:.0%} lie over three standard deviations off."
         )
         omissions = left_out(len(validation["observed"]), validation["points"], "points")

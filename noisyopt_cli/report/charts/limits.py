@@ -34,9 +34,10 @@ def limits_gallery(outcome: Plain, calls: pd.DataFrame | None) -> Gallery:
         charts.append(Chart(f"limit-{number}", f"The calls and the answer against {name}", figure))
     text = (
         "The shaded side of the dashed line breaks the limit. The red mark is the estimate at the "
-        "answer, with its 95% interval. Dots are single calls, which may lie beyond the line while "
-        "their mean does not."
+        "answer, with its 95% interval."
     )
+    if any(limit.get("metric") for limit in limits):
+        text += " Dots are single calls, which may lie beyond the line while their mean does not."
     return Gallery("Limits", text, charts, omissions)
 
 

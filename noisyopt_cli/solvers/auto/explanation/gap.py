@@ -17,6 +17,7 @@ from noisyopt_cli.solvers.auto.model.process import Posterior
 
 DRAWS = 500
 LEVEL = 0.95
+MOST_STEPS = 16  # on a lattice, that are paired
 LADDER = 2.0 ** np.append(np.arange(-20, -8, 2), np.arange(-8, 0.1, 0.5))  # of the sites' distance
 # These were set on the tuning part of benchmarks/coverage.py.
 WIDTH = 0.7  # of the draws on a line, as the prior keeps terms of which the data show no sign
@@ -52,6 +53,8 @@ def gap_of(model: LocalModel) -> Gap:
     doubling_gain = unit * DOUBLING_SHARE * max(float(np.median(gaps)), expected)
     if expected > max(UNSETTLED * bound, 1e-6 * spread):
         return Gap(np.inf, doubling_gain, "the search has not settled")
+    if not bound < np.ptp(model.surrogate.objective.data.means):
+        return Gap(np.inf, None, "the model is too unsure of the points next to the answer")
     if shape.lattice.all() and bound < 1e-9 * spread:
         return Gap(0.0, 0.0)  # a tie, but for rounding
     return Gap(unit * _allowing_for_a_kink(model, max(bound, _rounding(model))), doubling_gain)
@@ -118,12 +121,22 @@ class _Draws:
         if not shape.lattice.any():
             return np.zeros(DRAWS)
         points = goals_at(self._surrogate, shape, search.box(shape.x), search.region.radius).points
+        points = np.vstack([points, self._diagonals()])
         points = points[((points - shape.x) * shape.lattice).any(axis=1)]
         if not len(points):
             return np.zeros(DRAWS)
         means, errors = self._rises(points, multipliers)
         gains: Array = -(means + errors) * self._meets_limits(points, multipliers)
         return np.asarray(gains.max(axis=1, initial=0))
+
+    def _diagonals(self) -> Array:
+        """The lowest of the points two steps away, since a valley may run between the axes."""
+        frame, x = self._surrogate.frame, self._x
+        steps, variables = frame.neighbours(x)
+        kept = np.argsort(self._surrogate.objective.means(steps))[:MOST_STEPS]
+        left, right = np.nonzero(variables[kept, None] < variables[kept])
+        points = frame.repair(steps[kept[left]] + steps[kept[right]] - x, x)
+        return points[np.argsort(self._surrogate.objective.means(points))[:MOST_STEPS]]
 
     def unused_room(self) -> Array:
         """The price of the distance to the constraints that hold the answer, margins included."""

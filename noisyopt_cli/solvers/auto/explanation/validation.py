@@ -57,10 +57,9 @@ def most_telling(model: LocalModel) -> int:
     for index, (limit, price) in enumerate(zip(limits, prices, strict=True), 1):
         if price > 0 and limit.fault(""):
             return index
-    if objective.explained < TRIVIAL:
-        return 0
     spreads = [limit.observed.std() + TINY for limit in limits]
-    return 1 + int((model.excess(model.x[None])[0] / model.units[1:] / spreads).argmax())
+    nearest = int((model.excess(model.x[None])[0] / model.units[1:] / spreads).argmax())
+    return 1 + nearest if objective.explained >= max(TRIVIAL, limits[nearest].explained) else 0
 
 
 def leave_one_out(fit: Fit) -> Validation:
