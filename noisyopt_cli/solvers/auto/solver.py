@@ -14,7 +14,9 @@ from noisyopt_cli.core.space import Space
 from noisyopt_cli.numerics.arrays import Array
 from noisyopt_cli.solvers.auto.data.sites import Pool
 from noisyopt_cli.solvers.auto.explanation.account import bound_at, explain
-from noisyopt_cli.solvers.auto.race.race import Race, Standings, first_standings
+from noisyopt_cli.solvers.auto.race.race import final_answer, next_request
+from noisyopt_cli.solvers.auto.race.round import Round
+from noisyopt_cli.solvers.auto.race.standings import Standings, taken_up
 from noisyopt_cli.solvers.auto.saving import from_plain, to_plain
 
 CHECK_SPACING = 1.15  # the calls grow by this factor between looks at the gap bound
@@ -37,7 +39,7 @@ class Auto(PlanningSolver):
     handles: ClassVar[frozenset[str]] = frozenset(
         {"discrete", "unordered", "constraints", "limits", *GOAL_PLANNERS}
     )
-    revision: ClassVar[int] = 11
+    revision: ClassVar[int] = 13
 
     def planner(self, task: Task, saved: dict[str, Any] | None = None) -> Planner:
         if task.goal and task.goal.kind in GOAL_PLANNERS:
@@ -63,22 +65,21 @@ class _Planner(Planner):
         task = self._task
         if self._is_within_tolerance(history):
             return f"the gap bound is under the tolerance of {self._tolerance:g}"
-        self._standings, race = self._race(self._standings, history)
-        self._standings.rounds += 1
-        request = race.next_request()
+        now = self._round(history)
+        self._standings = state = self._standings or taken_up(now)
+        state.rounds += 1
+        request, x = next_request(now, state)
         if request is None:
-            if not self._standings.leader.priors:
+            if not (state.leader and state.leader.priors):
                 return "every call gave the same value"
             return "the values show no noise, and nothing is left to gain but rounding error"
-        self._announce(self._standings, race, race.leader.x)
+        self._announce(now, state, x)
         counts = np.diff(np.minimum(np.cumsum(request.counts), task.remaining), prepend=0)
         first = 0 if task.common_streams else None
         return Request(request.points[counts > 0], counts[counts > 0], first)
 
     def recommend(self, history: History) -> None:
-        # On a copy, so that a look at the answer does not change the search.
-        standings, race = self._race(copy.deepcopy(self._standings), history)
-        self._announce(standings, race, race.answer())
+        self._announce(*self._answer(history))
 
     def save(self) -> dict[str, Any]:
         standings = to_plain(self._standings)
@@ -89,31 +90,34 @@ class _Planner(Planner):
         calls, state = len(history.values), self._standings
         if self._tolerance is None or calls <= CHECK_SPACING * self._checked:
             return False
-        if state and (state.challenger or not state.leader.priors):
+        if state and (state.challenger or not (state.leader and state.leader.priors)):
             return False
-        standings, race = self._race(copy.deepcopy(state), history)
-        x = race.answer()
+        now, state, x = self._answer(history)
         if bound_at(self._task, history, x) < CHECK_SHARE * self._tolerance:
-            self._announce(standings, race, x)
+            self._announce(now, state, x)
             return True
         self._checked = calls
         return False
 
-    def _race(self, standings: Standings | None, history: History) -> tuple[Standings, Race]:
-        sites = self._pool.sites(history)
+    def _round(self, history: History) -> Round:
         rng = np.random.default_rng([self._entropy, len(history.values), len(history.running)])
-        standings = standings or first_standings(self._task, sites, rng)
-        return standings, Race(self._task, standings, history, sites, rng)
+        return Round(self._task, self._pool.sites(history), history.running, rng)
 
-    def _announce(self, standings: Standings, race: Race, x: Array) -> None:
-        task, leader, unit = self._task, standings.leader, float(race.leader.sites.units[0])
-        notes = {"iteration": standings.rounds + 0.0, "radius": leader.radius}
-        if leader.priors:
+    def _answer(self, history: History) -> tuple[Round, Standings, Array]:
+        """On a copy of the standings, so that a look at the answer does not change the search."""
+        now = self._round(history)
+        state = copy.deepcopy(self._standings) or taken_up(now)
+        return now, state, final_answer(now, state)
+
+    def _announce(self, now: Round, standings: Standings, x: Array) -> None:
+        task, leader, unit = self._task, standings.leader, float(now.sites.units[0])
+        notes = {"iteration": standings.rounds + 0.0, "radius": leader.radius if leader else 1.0}
+        if leader and leader.priors:
             notes["value"] = unit * float(leader.values[0])
         task.recommend(x, **notes)
-        others = sorted(standings.exploration.basins, key=lambda basin: basin.value)
+        others = sorted(standings.basins, key=lambda basin: basin.value)
         task.details.pop("basins", None)
-        if others and leader.priors:
+        if others and "value" in notes:
             task.details["basins"] = [
                 {"x": x.tolist(), "value": notes["value"]},
                 *({"x": basin.point.tolist(), "value": unit * basin.value} for basin in others),

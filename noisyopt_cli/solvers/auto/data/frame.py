@@ -5,9 +5,16 @@ from scipy.linalg import helmert
 
 from noisyopt_cli.core.solver import Task
 from noisyopt_cli.numerics.arrays import Array, BoolArray, IntArray
-from noisyopt_cli.solvers.auto.common import TINY, distances
+from noisyopt_cli.solvers.auto.common import TINY
 
 GRID = 2.0**-40  # of a logarithmic coordinate, so that a point comes back from it unchanged
+MOST_AXES = 150  # of a local model, whose memory grows with their square and more
+
+
+def count_axes(task: Task) -> int:
+    """Of a frame, without building one, which takes the square of this in memory."""
+    domain = task.domain
+    return task.dim + sum(len(domain.levels(axis)) - 2 for axis in np.flatnonzero(domain.unordered))
 
 
 class Frame:
@@ -55,7 +62,7 @@ class Frame:
         if len(self._curved):
             decoded[:, self._curved] = self._exponentials(decoded[:, self._curved])
         for axis, levels, block, vertices in self._choices:
-            decoded[:, axis] = levels[distances(points[:, block], vertices).argmin(axis=1)]
+            decoded[:, axis] = levels[(points[:, block] @ vertices.T).argmax(axis=1)]
         return decoded
 
     def repair(self, points: Array, anchor: Array) -> Array:

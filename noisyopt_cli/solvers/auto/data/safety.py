@@ -7,6 +7,8 @@ import numpy as np
 from noisyopt_cli.numerics.arrays import Array
 from noisyopt_cli.solvers.auto.common import TINY, lengths
 
+SAFE = 0.5  # the least chance of going well at which a point is called
+
 
 class Safety(NamedTuple):
     """Points tried, and the share of each one's calls that went well."""

@@ -45,6 +45,14 @@ class Sites:
         """Whether any output has taken two values at these sites."""
         return len(rows) > 0 and bool((self.highest[rows].max(0) > self.lowest[rows].min(0)).any())
 
+    def went_well(self) -> Array:
+        """The share of each site's calls that succeeded, as far as that tells of its place."""
+        shares: Array = self.counts / np.maximum(self.counts + self.failures, 1)
+        # A site with both kinds of call shows that failures come by chance and not by place.
+        if ((shares > 0) & (shares < 1)).sum() > (self.failures > 1).sum() / 2:
+            return np.ones(len(shares))
+        return np.where(self.failures > 0, shares, 1.0)
+
     def jumps(self, levels: Array) -> Array:
         """The most that chance has moved each output, at sites about as low as `levels`."""
         largest: Array = np.maximum(

@@ -10,7 +10,7 @@ from noisyopt_cli.core.solver import Task
 from noisyopt_cli.numerics.arrays import Array, BoolArray, IntArray
 from noisyopt_cli.solvers.auto.acquisition.regret import Shape, shape_at
 from noisyopt_cli.solvers.auto.common import TINY, lengths, typical
-from noisyopt_cli.solvers.auto.data.frame import Frame
+from noisyopt_cli.solvers.auto.data.frame import MOST_AXES, count_axes
 from noisyopt_cli.solvers.auto.data.safety import Safety
 from noisyopt_cli.solvers.auto.data.sites import Sites
 from noisyopt_cli.solvers.auto.model.process import Posterior
@@ -105,7 +105,8 @@ def fit_around(
 ) -> LocalModel | None:
     """None if the sites are too few to test a model on, or all gave one value."""
     rows = np.flatnonzero(sites.counts) if rows is None else rows
-    dim = Frame(task, np.ones(task.dim), np.zeros(task.dim, dtype=bool)).dim
+    if (dim := count_axes(task)) > MOST_AXES:
+        raise ValueError(f"the variables and choices make {dim} axes, of {MOST_AXES} at most")
     if len(rows) < 2 * dim + 4 or sites.highest[rows, 0].max() == sites.lowest[rows, 0].min():
         return None
     # The size of a window goes by the budget, which is no concern of a log that is complete.

@@ -1,247 +1,245 @@
-"""Give each batch to the leader, to a challenger that may still win, or to exploration."""
-
-from dataclasses import dataclass, field
+"""One round of `auto`. The pseudocode in docs/auto.md names these functions."""
 
 import numpy as np
 
-from noisyopt_cli.core.planner import History
 from noisyopt_cli.core.requests import Request
-from noisyopt_cli.core.solver import Task
 from noisyopt_cli.numerics.arrays import Array
-from noisyopt_cli.solvers.auto.common import CLEAR, GROWTH, distances, lengths
+from noisyopt_cli.solvers.auto.box.landscape import Landscape, fit_landscape
+from noisyopt_cli.solvers.auto.box.points import Box
+from noisyopt_cli.solvers.auto.common import CLEAR, lengths
 from noisyopt_cli.solvers.auto.data.decades import read_check
 from noisyopt_cli.solvers.auto.data.frame import Frame
-from noisyopt_cli.solvers.auto.data.sites import Sites
-from noisyopt_cli.solvers.auto.race.comparison import Comparison
-from noisyopt_cli.solvers.auto.race.exploration import (
-    DESCENT,
-    LEAST_EXPLORATION,
-    Exploration,
-    Explorer,
-    Place,
-)
-from noisyopt_cli.solvers.auto.regions.batch import next_batch
-from noisyopt_cli.solvers.auto.regions.opening import first_scale, opening
-from noisyopt_cli.solvers.auto.regions.rebuild import rebuild
+from noisyopt_cli.solvers.auto.race import basins, exploration
+from noisyopt_cli.solvers.auto.race.basins import Basin
+from noisyopt_cli.solvers.auto.race.exploration import DESCENT, PATIENCE, SWEEP, ZOOMS
+from noisyopt_cli.solvers.auto.race.round import Round, once
+from noisyopt_cli.solvers.auto.race.standings import Standings
+from noisyopt_cli.solvers.auto.race.survey import Survey
+from noisyopt_cli.solvers.auto.regions.batch import next_calls
+from noisyopt_cli.solvers.auto.regions.opening import first_scale, opening, star_size
+from noisyopt_cli.solvers.auto.regions.rebuild import resume_at
 from noisyopt_cli.solvers.auto.regions.region import Region, new_region
 from noisyopt_cli.solvers.auto.regions.search import Search
 
-SAME_BASIN = 0.15  # of the way from a region's start: so near to a minimum, it has joined that
+AMPLE = 12  # stars left in the budget, from which on a region opens with a star of its own
+HOPE = 2.0  # times what a challenger may yet gain; twice that until a second basin is known
+FIRST_RADIUS = 0.5  # of a challenger, as a share of the way to its neighbours
 
 
-@dataclass
-class Standings:
-    """All that `auto` keeps between rounds."""
+def next_request(now: Round, state: Standings) -> tuple[Request | None, Array]:
+    """The next calls, or None if no call can improve the answer; and the best point so far."""
+    if state.leader is None:
+        survey = Survey(now, state.kernels[0])
+        if not survey.is_over():
+            step = survey.local_step(state.stepped)
+            state.stepped = len(now.sites.of_call) if step else state.stepped
+            return survey.design() or step or survey.probes(), survey.best()
+        state.leader = first_leader(now, survey)
+        state.seen = len(now.sites.of_call) if survey.length else 0
+    race = Race(now, state, state.leader)
+    race.judge_challenger()
+    race.end_sweep()
+    return (
+        race.follow_lower() or race.challenge() or race.explore() or race.descend(),
+        race.leader.x,
+    )
 
-    leader: Region
-    challenger: Region | None = None
-    comparison: Comparison | None = None  # of the challenger's centre with the leader's
-    exploration: Exploration = field(default_factory=Exploration)
-    compared: list[int] = field(default_factory=list)  # sites that have had their comparison
-    seen: int = 0  # finished calls
-    rounds: int = 0
+
+def final_answer(now: Round, state: Standings) -> Array:
+    """The best point given the calls so far, with no more calls to try it."""
+    if state.leader is None:
+        return Survey(now, state.kernels[0]).best()
+    return Race(now, state, state.leader).answer()
 
 
-def first_standings(task: Task, sites: Sites, rng: np.random.Generator) -> Standings:
-    """From the calls that there are already, which may be none."""
-    rows, is_log = np.flatnonzero(sites.counts), read_check(task, sites)[0]
+def first_leader(now: Round, survey: Survey) -> Region:
+    """At the survey's best site, or at the start if there was no survey."""
+    task, is_log = now.task, read_check(now.task, now.sites)[0]
     frame = Frame(task, first_scale(task, is_log), is_log)
-    if len(rows) <= 2 * frame.dim + 1 or not sites.vary(rows):
-        return Standings(new_region(frame, task.start, 1.0, 1 + task.limits))
-    leader = rebuild(task, sites, rows, rng).region
-    leader.calls = leader.replicated = min(len(sites.of_call), task.spent + len(leader.window.rows))
-    explored = Exploration(calls=int(LEAST_EXPLORATION * task.spent))  # by the earlier calls
-    return Standings(leader, exploration=explored, seen=len(sites.of_call))
+    if survey.landscape:
+        return _open_region(now, frame, survey.best(), 1.0)
+    return new_region(frame, survey.best() if survey.length else task.start, 1.0, 1 + task.limits)
+
+
+def _open_region(now: Round, frame: Frame, x: Array, radius: float) -> Region:
+    """A tight budget makes do with the sites that are there."""
+    if _is_ample(now) or np.count_nonzero(now.sites.counts) < frame.dim + 2:
+        return new_region(frame, x, radius, 1 + now.task.limits)
+    return resume_at(now.task, now.sites, now.rng, x, frame.scale)
+
+
+def _is_ample(now: Round) -> bool:
+    return now.task.remaining > AMPLE * star_size(now.task)
 
 
 class Race:
-    """One round."""
+    """A round after the survey: one region leads, and at most one challenges it."""
 
-    def __init__(
-        self, task: Task, state: Standings, history: History, sites: Sites, rng: np.random.Generator
-    ) -> None:
-        self._task, self._state, self._sites, self._rng = task, state, sites, rng
-        self._running = history.running
-        self._lead(state.leader)
+    def __init__(self, now: Round, state: Standings, leader: Region) -> None:
+        self._now, self._state = now, state
+        self.leader = self._search(leader)
+        self._challenger = self._search(state.challenger) if state.challenger else None
+        self._take_in()
+
+    # What changes the standings.
+
+    def _take_in(self) -> None:
+        """Give each region the calls that it asked for, and the leader any others near it."""
+        state, sites, leader = self._state, self._now.sites, self.leader
         rows = np.unique(sites.of_call[state.seen :])
         state.seen = len(sites.of_call)
-        is_log, is_check = read_check(task, sites)
-        if (is_log != state.leader.is_log).any():
-            self.leader.set_logarithms(is_log)
-        rows = self._explorer.take_answers(self.leader.take_answers(rows))
-        if state.challenger:
-            rows = self._search(state.challenger).take_answers(rows)
-        # The rest are the user's, or late answers to a challenger, which lie in another basin.
-        others = [*state.exploration.starts, *(basin.point for basin in state.exploration.basins)]
-        if len(rows) and others:
-            gaps = distances(sites.points[rows], np.array([self.leader.x, *others]))
-            rows = rows[gaps.argmin(axis=1) == 0]
-        self.leader.admit(rows[~is_check[rows]])
+        is_log, is_check = read_check(self._now.task, sites)
+        if (is_log != leader.region.is_log).any():
+            leader.set_logarithms(is_log)
+        others = leader.take_answers(rows)
+        has_answers = len(others) < len(rows)
+        if self._challenger:
+            others = self._challenger.take_answers(others)
+        others = others[~is_check[others]]
+        leader.admit(others[leader.reaches(others)])
+        if has_answers and leader.region.priors:
+            leader.refit()
 
-    def next_request(self) -> Request | None:
-        """None if no call can improve the answer."""
-        request = self._choose_start() or self._compare() or self._challenge() or self._explore()
-        if request or (self._state.leader.is_exhausted and not len(self._running)):
-            return request
-        if request := opening(self.leader, self._running):
-            return request
-        self.leader.refit()
-        return self._finer() or next_batch(self.leader, *self.leader.step(), self._running)
-
-    def answer(self) -> Array:
-        """The best point given the calls so far, with no more calls to try it."""
-        state = self._state
-        if opening(self.leader, self._running):
-            return self._lowest_site()
-        self.leader.refit(is_final=True)
-        if state.challenger and state.challenger.priors:
-            self._search(state.challenger).refit(is_final=True)
-            if state.challenger.value + CLEAR * self._noise() < state.leader.value:
-                self._retire(self._replace_leader(state.challenger), is_apart=False)
-                self.leader.refit(is_final=True)
-        if self._sites.has_switch() and (tried := self.leader.best_feasible_site()) is not None:
-            return tried
-        x = self.leader.step(is_final=True)[0]
-        is_sure = state.leader.successes >= 0 and self.leader.safety().is_clear(x)
-        return self.leader.decode(x) if is_sure or self._task.limits else self.leader.x
-
-    def _lead(self, region: Region) -> None:
-        self._state.leader, self.leader = region, self._search(region)
-        self._explorer = Explorer(self._state.exploration, self.leader)
-
-    def _search(self, region: Region) -> Search:
-        return Search(self._task, region, self._sites, self._rng)
-
-    def _noise(self) -> float:
-        return float(self.leader.noise_at(np.zeros(1))[0])
-
-    def _lowest_site(self) -> Array:
-        """The best point while there is no model: the start, unless a site is clearly lower."""
-        sites = self._sites
-        rows = np.flatnonzero((sites.counts > 0) & self._task.domain.allows(sites.points))
-        if not len(rows):
-            return self.leader.x
-        merits = self._state.leader.merit(sites.means[rows])
-        if np.ptp(merits) <= CLEAR * sites.jumps(sites.means[rows].max(axis=0))[0]:
-            return self.leader.x
-        lowest: Array = sites.points[rows[merits.argmin()]]
-        return lowest
-
-    def _choose_start(self) -> Request | None:
-        """The initial design, from whose lowest site the leader then sets out."""
-        if not len(self._sites.points) and not len(self._running):
-            return self._explorer.initial_design()
-        if self._state.exploration.survey and not self._state.leader.calls:
-            self._lead(self._new_region(self._lowest_site(), 1.0))
-        return None
-
-    def _compare(self) -> Request | None:
-        state = self._state
-        comparison, challenger = state.comparison, state.challenger
-        if not (comparison and challenger) or comparison.is_running(self._running):
-            return None
-        is_better = comparison.verdict(self._sites, state.leader, self._noise(), self._task.budget)
-        if is_better is None:
-            return self._explorer.charge(comparison.request())
-        loser = self._replace_leader(challenger) if is_better else challenger
-        return self._retire(loser, is_apart=challenger.calls > 0 and self._is_minimum(loser))
-
-    def _is_minimum(self, region: Region) -> bool:
-        """A crawl along a valley looks like a minimum, so the first other basin must be sure."""
-        is_likely = self._state.exploration.has_other_basins and np.isfinite(region.potential())
-        return not region.is_flat and (is_likely or region.has_settled(self._noise()))
-
-    def _begin_comparison(self, x: Array) -> Request:
-        self._state.comparison = Comparison(np.array([x, self.leader.x]), self._state.seen)
-        return self._explorer.charge(self._state.comparison.request())
-
-    def _replace_leader(self, region: Region) -> Region:
-        former = self._state.leader
-        region.way = max(region.way, former.way)
-        self._state.exploration.since_lead = 0
-        self._lead(region)
-        return former
-
-    def _retire(self, region: Region, is_apart: bool) -> Request | None:
-        """End the challenge. If the loser lies apart, find out whether it is in another basin."""
-        self._state.challenger = self._state.comparison = None
-        exploration, x = self._state.exploration, self.leader.x
-        end = Place(self._search(region).x, region.value)
-        # The winner may have come to a basin that an earlier region left too soon.
-        near = SAME_BASIN * lengths(end.point - x)
-        exploration.basins = [b for b in exploration.basins if lengths(b.point - x) > near]
-        is_new = all(lengths(b.point - end.point) > near for b in exploration.basins)
-        if is_apart and is_new and near > 0 and np.isfinite(end.value):
-            return self._explorer.test_valley([end], is_minimum=True)
-        return None
-
-    def _challenge(self) -> Request | None:
-        """The challenger's next batch, unless it has joined a known basin, lost or may have won."""
-        state, region = self._state, self._state.challenger
-        if region is None or state.comparison:
-            return None
-        search, descent = self._search(region), DESCENT * self._task.dim
-        is_spent = region.calls > CLEAR * descent or self._explorer.allowance() < -GROWTH * descent
-        if request := opening(search, self._running):
-            is_idle = region.is_flat or is_spent
-            return self._retire(region, False) if is_idle else self._explorer.charge(request)
+    def judge_challenger(self) -> None:
+        """It takes the lead once it is lower, and retires once it cannot become so."""
+        state, search = self._state, self._challenger
+        if search is None:
+            return
+        region, leader, noise = search.region, self.leader.region, self.leader.noise()
+        descent = DESCENT * self._now.task.dim
+        is_spent = region.calls > PATIENCE * descent or self._allowance() < -descent
+        if not region.priors:
+            if region.is_flat or is_spent:
+                self._retire(search, is_minimum=False)
+            return
         search.refit()
-        x, gap, noise = search.x, region.value - state.leader.value, self._noise()
-        near = SAME_BASIN * lengths(x - search.decode(region.start))
-        ends = [Place(self.leader.x, state.leader.value), *state.exploration.basins]
-        if any(lengths(end.point - x) < near and region.value > end.value - noise for end in ends):
-            return self._retire(region, is_apart=False)
-        is_beaten = state.exploration.has_other_basins and GROWTH * region.potential() < abs(gap)
-        is_settled = is_beaten or region.has_settled(noise)
-        if gap < -CLEAR * noise or (gap < 0 and (is_settled or is_spent)):
-            return self._begin_comparison(x)
-        if is_settled or is_spent:
-            return self._retire(region, is_apart=self._is_minimum(region))
-        return self._explorer.charge(next_batch(search, *search.step(), self._running))
+        gap, hope = region.value - leader.value, HOPE * (1 if state.basins else 2)
+        is_settled = hope * region.potential() < gap or region.has_settled(noise)
+        if basins.has_joined(search, [Basin(self.leader.x, leader.value), *state.basins], noise):
+            self._retire(search, is_minimum=False)
+        elif gap < -(1 if is_settled or is_spent else CLEAR) * self._error(search):
+            former, self.leader, state.leader = self.leader, search, region
+            region.way = max(region.way, leader.way)
+            self._retire(
+                former, bool(leader.priors and (state.basins or leader.has_settled(noise)))
+            )
+        elif is_settled or is_spent:
+            self._retire(search, is_settled)
 
-    def _explore(self) -> Request | None:
-        """Once the leader has settled, or has had a third of the budget to do so."""
-        state, leader = self._state, self._state.leader
-        if state.challenger or not (leader.progress or leader.is_flat):
-            return None
-        is_due = self._explorer.is_leader_settled() or 3 * leader.calls > self._task.budget
-        # The leader goes on meanwhile, lest a crawl be taken for a minimum for long.
-        if not is_due or (
-            leader.priors
-            and state.exploration.since_lead > 4 * leader.calls
-            and not leader.is_exhausted
+    def end_sweep(self) -> None:
+        """After so many probes, challenge from the best site that lies in no known basin."""
+        state, task = self._state, self._now.task
+        if state.probes < SWEEP * task.dim or not self._is_exploring():
+            return
+        landscape = self._model_box()[1]
+        state.probes, state.sweeps = 0, state.sweeps + 1
+        if landscape and task.remaining > DESCENT * task.dim:
+            for x in basins.sites_apart(landscape, self._minima(), state.starts)[:1]:
+                self._open_challenger(x, basins.LEAST_GAP * float(lengths(landscape.box.widths)))
+
+    def follow_lower(self) -> Request | None:
+        """Challenge from a site that beats a stalled leader, after a second call if affordable."""
+        sites, leader = self._now.sites, self.leader.region
+        if (
+            self._challenger
+            or not leader.priors
+            or (leader.successes > 0 and not self._state.probes)
         ):
             return None
-        move = self._explorer.next_move()
-        if move is None or isinstance(move, Request):
-            return move
-        state.challenger = self._new_region(*move)
-        return self._challenge()
+        if (row := basins.clearly_lower(self.leader, self._state.starts)) is None:
+            return None
+        x, calls = sites.points[row], sites.counts[row] + sites.failures[row]
+        if calls == 1 and _is_ample(self._now) and sites.scatter.any():
+            return None if (self._now.running == x).all(axis=1).any() else once(x[None])
+        self._open_challenger(x, 0.0)
+        return None
 
-    def _new_region(self, x: Array, radius: float) -> Region:
-        leader = self._state.leader
-        region = new_region(self.leader.frame, x, radius, len(leader.values))
-        region.prices, region.way = leader.prices, max(radius, 1.0)
-        return region
+    def _open_challenger(self, x: Array, room: float) -> None:
+        """Its radius spans the nearest sites, or the `room` known to be free, but no minimum."""
+        leader, frame = self.leader, self.leader.frame
+        self._state.starts.append(x)
+        point = frame.encode(x[None])[0]
+        gaps = np.sort(lengths(leader.points(np.flatnonzero(leader.sites.counts)) - point))
+        gap = max(gaps[: frame.dim + 1][-1], room)
+        gap = min(gap, lengths(frame.encode(self._minima()) - point).min())
+        if gap > 0:
+            radius = FIRST_RADIUS * min(gap / np.sqrt(frame.dim), np.inf if leader.is_lost() else 1)
+            region = self._state.challenger = _open_region(self._now, frame, x, radius)
+            region.prices, region.way = leader.region.prices, max(radius, 1.0)
+            self._challenger = self._search(region)
 
-    def _finer(self) -> Request | None:
-        """A site that seems clearly better than the leader's centre has detail that it misses."""
-        state, sites, leader = self._state, self._sites, self._state.leader
-        if state.challenger or leader.successes > 0 or 2 * leader.calls < DESCENT * self._task.dim:
+    def _retire(self, loser: Search, is_minimum: bool) -> None:
+        self._state.challenger = self._challenger = None
+        self._state.basins = basins.with_loser(self._state.basins, loser, self.leader.x, is_minimum)
+
+    # The phases, of which the first that has calls to make gets the round.
+
+    def challenge(self) -> Request | None:
+        """The challenger's next calls."""
+        if self._challenger is None:
             return None
-        rows = np.setdiff1d(np.flatnonzero(sites.counts), state.compared)
-        chance = max((CLEAR + 1) * self._noise(), self.leader.jump()) / np.sqrt(sites.counts[rows])
-        bounds = leader.merit(sites.means[rows]) + chance
-        is_lower = bounds < leader.value - leader.regret
-        is_lower[is_lower] = self._task.domain.allows(sites.points[rows[is_lower]])
-        if not is_lower.any():
+        request = next_calls(self._challenger, self._now.running)
+        self._state.explored += int(np.sum(request.counts))
+        return request
+
+    def explore(self) -> Request | None:
+        """Probes of the box, or of a part of it round the leader."""
+        if not self._is_exploring():
             return None
-        row = int(rows[is_lower][bounds[is_lower].argmin()])
-        state.compared.append(row)
-        points, dim = self.leader.points(np.arange(len(sites.points))), len(leader.centre)
-        nearest = np.sort(lengths(points - points[row]))[: dim + 1][-1]
-        gap = min(float(lengths(leader.centre - points[row])), nearest)
-        if gap == 0:
+        most = min(self._allowance(), SWEEP * self._now.task.dim / 2)
+        request = self._now.probes(*self._model_box(), self._minima(), most)
+        self._state.probes += len(request.points)
+        self._state.explored += len(request.points)
+        return request
+
+    def descend(self) -> Request | None:
+        """The leader's next calls."""
+        if self.leader.region.is_exhausted and not len(self._now.running):
             return None
-        state.challenger = self._new_region(sites.points[row], min(gap / np.sqrt(dim), 1) / GROWTH)
-        return self._begin_comparison(sites.points[row])
+        return next_calls(self.leader, self._now.running, is_first=not self._state.starts)
+
+    def answer(self) -> Array:
+        """The leader's last step if safe, unless a challenger or a site is clearly lower."""
+        task, sites, running, _ = self._now
+        if opening(self.leader, running):
+            return self._now.lowest_site(self.leader.x)
+        self.leader.refit(is_final=True)
+        if (rival := self._challenger) and rival.region.priors:
+            rival.refit(is_final=True)
+            if rival.region.value + CLEAR * self._error(rival) < self.leader.region.value:
+                former, self.leader, self._state.leader = self.leader, rival, rival.region
+                self._retire(former, is_minimum=False)
+        leader = self.leader
+        if sites.has_switch() and (tried := leader.best_feasible_site()) is not None:
+            return tried
+        if not task.limits and (row := basins.clearly_lower(leader, [])) is not None:
+            lower: Array = sites.points[row]
+            return lower
+        x = leader.step(is_final=True)[0]
+        is_sure = leader.region.successes >= 0 and leader.safety().is_clear(x)
+        return leader.decode(x) if is_sure or task.limits else leader.x
+
+    def _search(self, region: Region) -> Search:
+        return Search(self._now.task, region, self._now.sites, self._now.rng)
+
+    def _minima(self) -> Array:
+        return np.array([self.leader.x, *(basin.point for basin in self._state.basins)])
+
+    def _allowance(self) -> int:
+        return exploration.allowance(self.leader, len(self._state.basins), self._state.explored)
+
+    def _is_exploring(self) -> bool:
+        is_due = exploration.is_due(self.leader, len(self._state.basins), self._state.explored)
+        return is_due and not self._challenger and self._allowance() > 0
+
+    def _model_box(self) -> tuple[Box, Landscape | None]:
+        state = self._state
+        level = state.sweeps % len(ZOOMS) if state.basins or not self.leader.is_lost() else 0
+        box = exploration.box_around(self.leader, ZOOMS[level])
+        return box, fit_landscape(box, self._now.sites, state.kernels[level])
+
+    def _error(self, rival: Search) -> float:
+        """Of the gap between two regions' values, from models with a star of unknowns."""
+        calls = min(rival.region.calls, self.leader.region.calls)
+        share = min(star_size(self._now.task) / calls, 1)
+        return max(self.leader.noise(), rival.noise()) * float(np.sqrt(share))

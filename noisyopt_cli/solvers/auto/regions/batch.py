@@ -13,7 +13,7 @@ from noisyopt_cli.solvers.auto.acquisition.regret import Shape
 from noisyopt_cli.solvers.auto.common import CLEAR, GROWTH, middle
 from noisyopt_cli.solvers.auto.data.safety import Safety
 from noisyopt_cli.solvers.auto.model.hyperparameters import MISFIT, NOISE, STREAM
-from noisyopt_cli.solvers.auto.regions.opening import UNEVEN
+from noisyopt_cli.solvers.auto.regions.opening import UNEVEN, opening
 from noisyopt_cli.solvers.auto.regions.region import Ask
 from noisyopt_cli.solvers.auto.regions.search import FARTHEST, Search
 from noisyopt_cli.solvers.auto.regions.window import capacity
@@ -22,6 +22,11 @@ NOISY_BATCH = 0.07  # of the calls so far: a plan is stale once the information 
 EXACT_BATCH = 0.03  # the same while noise is negligible, when each call may change the plan
 SCOUT_SHARE = 0.25  # of a batch goes farther than the model would choose
 SCOUT_RISE = 8.0  # standard deviations of the noise, so that a scout's rise is plain to see
+
+
+def next_calls(search: Search, running: Array, is_first: bool = False) -> Request:
+    """A region's opening, and after that a batch around its step."""
+    return opening(search, running, is_first) or next_batch(search, *search.step(), running)
 
 
 def next_batch(search: Search, x: Array, promised: float, running: Array) -> Request:
@@ -112,7 +117,7 @@ def _batch_size(search: Search, promised: float) -> int:
     is_paired = CLEAR**2 * region.priors[0].variances[STREAM.start] > promised**2
     if region.is_exact and not is_paired:
         least = max(
-            1 + (region.successes <= 0) + search.frame.dim // 3, len(region.window.rows) // 25
+            1 + (region.successes <= 0) + search.frame.dim // 5, len(region.window.rows) // 25
         )
     else:
         least = max(3, search.frame.dim + 1) + task.common_streams

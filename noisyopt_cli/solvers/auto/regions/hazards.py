@@ -28,10 +28,7 @@ def note_leaps(region: Region, sites: Sites, asks: list[Ask], memory: int) -> No
 def safety(region: Region, sites: Sites, frame: Frame, memory: int) -> Safety:
     """From the window's sites and the latest `memory` of all."""
     window = region.window
-    went_well = sites.counts / (sites.counts + sites.failures)
-    # A site with both kinds of call shows that failures come by chance and not by place.
-    if ((went_well > 0) & (went_well < 1)).sum() > (sites.failures > 1).sum() / 2:
-        went_well = np.ones(len(went_well))
+    went_well = sites.went_well()
     rises = window.fitted[:, 0] - region.values[0]
     went_well[window.rows[window.slack[:, 0] > middle(np.abs(rises)) / 4]] = 0
     went_well[region.leaps] = 0

@@ -9,12 +9,17 @@ from noisyopt_cli.core.solver import Task
 from noisyopt_cli.numerics.arrays import Array, BoolArray, IntArray
 from noisyopt_cli.solvers.auto.common import CLEAR, GROWTH, STEEP, lengths, middle
 from noisyopt_cli.solvers.auto.data.decades import check_points
-from noisyopt_cli.solvers.auto.data.frame import Frame
+from noisyopt_cli.solvers.auto.data.frame import Frame, count_axes
 from noisyopt_cli.solvers.auto.regions.region import Ask
 from noisyopt_cli.solvers.auto.regions.search import Search
 from noisyopt_cli.solvers.auto.regions.window import capacity
 
 UNEVEN = 8.0  # a factor by which a radius may be wrong without harm
+
+
+def star_size(task: Task) -> int:
+    """A centre and two points on each axis, which is the least for a local model to be of use."""
+    return 2 * count_axes(task) + 1
 
 
 def first_scale(task: Task, is_log: BoolArray) -> Array:
@@ -25,7 +30,7 @@ def first_scale(task: Task, is_log: BoolArray) -> Array:
     return _power_of_two(np.where(is_hint & ~is_log, sizes / GROWTH, 1.0))
 
 
-def opening(search: Search, running: Array) -> Request | None:
+def opening(search: Search, running: Array, is_first: bool = False) -> Request | None:
     """The next calls, or None once a model can be fitted."""
     region, sites, frame = search.region, search.sites, search.frame
     if region.priors:
@@ -37,7 +42,7 @@ def opening(search: Search, running: Array) -> Request | None:
         if not frame.unordered.any():  # a tight budget gets slopes, and keeps calls to use them
             points = points[: max(frame.dim + 2, search.task.remaining // 2)]
         counts = np.ones(len(points), dtype=np.int64)
-        if len(sites.points) > frame.dim + 1:  # more than an initial design
+        if len(sites.points) > frame.dim + 1 and not is_first:
             return _asking(search, points, counts)
         counts[0] += min(search.task.remaining // (4 * len(points)), 2)  # first sight of the noise
         if search.task.common_streams:  # and of what streams cancel, on a few axes

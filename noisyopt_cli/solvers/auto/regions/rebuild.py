@@ -8,8 +8,8 @@ from noisyopt_cli.solvers.auto.common import CLEAR, STEEP, lengths, middle, typi
 from noisyopt_cli.solvers.auto.data.decades import read_check
 from noisyopt_cli.solvers.auto.data.frame import Frame
 from noisyopt_cli.solvers.auto.data.sites import Sites
-from noisyopt_cli.solvers.auto.regions.opening import UNEVEN
-from noisyopt_cli.solvers.auto.regions.region import Ask, new_region
+from noisyopt_cli.solvers.auto.regions.opening import UNEVEN, star_size
+from noisyopt_cli.solvers.auto.regions.region import Ask, Region, new_region
 from noisyopt_cli.solvers.auto.regions.search import Search
 from noisyopt_cli.solvers.auto.regions.window import capacity
 
@@ -21,6 +21,7 @@ def rebuild(
     rng: np.random.Generator,
     x: Array | None = None,
     scale: Array | None = None,
+    is_rough: bool = False,
 ) -> Search:
     """Fit to the sites nearest to `x` or the best site, then to the others as far as they agree."""
     x = _best_point(task, sites, rows) if x is None else x
@@ -41,11 +42,27 @@ def rebuild(
     search.refit()
     if len(rows) > first:
         search.admit(rows[first:], _forecasts(search, rows[first:]))
+        search.fits = []
+    if is_rough:
+        return search
     # Large windows are dear, and hold data enough to be right at once.
     for _ in range(max(min(300 // len(rows), 4), 1)):
         search.refit()
         search.forget(search.assess(*search.step())[1], len(rows))
     return search
+
+
+def resume_at(task: Task, sites: Sites, rng: np.random.Generator, x: Array, scale: Array) -> Region:
+    """A region that goes on from `x`, as if the nearest sites had been its own star."""
+    rows = np.flatnonzero(sites.counts)
+    search = rebuild(task, sites, rows, rng, x, scale)
+    region, points = search.region, search.points(rows)
+    gaps = lengths(points - region.centre)
+    region.radius = float(np.sort(gaps)[search.frame.dim + 1])
+    region.recent = points[np.argsort(gaps)[: star_size(task) + 1]]
+    region.calls = region.replicated = len(region.recent)
+    region.start = search.frame.encode(x[None])[0]
+    return region
 
 
 def _best_point(task: Task, sites: Sites, rows: IntArray) -> Array:

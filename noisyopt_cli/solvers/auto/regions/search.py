@@ -35,7 +35,9 @@ class Search:
 
     @property
     def surrogate(self) -> Surrogate:
-        """The models of the latest `refit`."""
+        """The models of the latest `refit`, which is made now if this round has had none."""
+        if not self.fits:
+            self.refit()
         return Surrogate(self.frame, [each.process for each in self.fits])
 
     @property
@@ -113,9 +115,10 @@ class Search:
 
     def step(self, is_final: bool = False) -> tuple[Array, float]:
         """The next point, and the gain that it promises."""
-        region, box = self.region, self.box(self.region.centre)
+        surrogate, region = self.surrogate, self.region
+        box = self.box(region.centre)
         bounds = Trust(box, region.radius, region.doubt / 2, self.safety(), is_final)
-        return descend(self.surrogate, region.centre, bounds, self.rng)
+        return descend(surrogate, region.centre, bounds, self.rng)
 
     def assess(self, x: Array, promised: float) -> tuple[Shape, Goals]:
         """What is left to gain at `x`, and what would have to be measured."""
@@ -168,6 +171,28 @@ class Search:
         least = np.append(1, region.prices) ** 2 @ variances.sum(axis=1)
         deviations: Array = np.sqrt(least + by_level * rises + relative * rises**2)
         return deviations
+
+    def noise(self) -> float:
+        return float(self.noise_at(np.zeros(1))[0])
+
+    def reaches(self, rows: IntArray) -> BoolArray:
+        """Whether each site lies among the region's recent calls, or not far beyond."""
+        region = self.region
+        extent = lengths(region.recent - region.centre).max(initial=region.radius)
+        return (lengths(self.points(rows) - region.centre) <= 2 * extent) | (not region.calls)
+
+    def is_lost(self) -> bool:
+        """Whether it is on a plateau: most of its values, or its breach, do not change."""
+        region = self.region
+        if not region.is_flat:
+            return False
+        outputs = self.sites.means[region.window.rows]
+        is_feasible = (outputs[:, 1:] <= 0).all(axis=1)
+        if not is_feasible.all():  # the edge of a limit is a feature to work along
+            return not is_feasible.any()
+        rises = np.abs(outputs[:, 0] - region.values[0])
+        chance = max(CLEAR * self.noise(), self.jump())
+        return not region.priors or bool(max(np.quantile(rises, 0.8), region.gain()) <= chance)
 
     def box(self, x: Array) -> Box:
         """How far a move from `x` may go towards each bound."""

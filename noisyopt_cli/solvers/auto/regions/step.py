@@ -50,7 +50,7 @@ def descend(
     """The point with the best pessimistic merit near `start`, and the gain expected."""
     frame, x, gain = surrogate.frame, start, 0.0
     is_plain = not (surrogate.limits or frame.domain.constraints or frame.discrete.any())
-    for _ in range(1 if is_plain else 2):
+    for _ in range(3 if is_plain else 2):
         expansion = surrogate.expand(x, ~frame.discrete)
         solve = _Subproblem(surrogate, expansion, trust, x, x - start)
         moves = solve.damped(~frame.unordered)
