@@ -14,7 +14,8 @@ from noisyopt_cli.numerics.arrays import Array, BoolArray, IntArray
 FEWEST_SITES = 3, 6  # of a window: so many for each variable, and so many more
 MOST_SITES, LEARNING_SITES = 400, 120
 NOISE_REACH = 8.0  # the window holds the sites whose outputs differ by at most this many noises
-WILD = 10.0  # times the usual change of the outputs: such a site would swamp the others
+WILD = 3.0  # times the usual change of the outputs; a larger one counts by its logarithm
+NEAR = 0.1  # a misfit under this share of the observations' own spread lies on no plateau
 MOST_COMPONENTS = 48
 NOISE_CALLS = 30  # the nearest, whose noise stands for that at the centre
 FEWEST_REPEATS = 6
@@ -43,6 +44,17 @@ class Calls(NamedTuple):
             means[site] += (outputs[owners == site] - means[site]).mean(axis=0)
         return cls(points[first], counts.astype(float), owners, outputs, means)
 
+    def shrunk(self, site: int, factors: Array, width: int) -> "Calls":
+        """The first `width` outputs drawn towards those of one site, by a factor for each site."""
+
+        def drawn(rows: Array, factors: Array) -> Array:
+            rows, wild, anchor = rows.copy(), factors < 1, self.means[site, :width]
+            rows[wild, :width] = anchor + (rows[wild, :width] - anchor) * factors[wild, None]
+            return rows
+
+        outputs = drawn(self.outputs, factors[self.owners])
+        return self._replace(outputs=outputs, means=drawn(self.means, factors))
+
 
 @dataclass(frozen=True)
 class Learnt:
@@ -51,11 +63,12 @@ class Learnt:
     terms: Array  # of the metric; see `metric_of`
     shape: Array
     noises: Array  # for each observed metric, one call's variance, averaged over its series
+    lead: Array  # one number: the largest share of that noise that lies along one direction
 
     @classmethod
     def at_first(cls, dim: int, metrics: int) -> "Learnt":
         """Lengths of one box, and no noise."""
-        return cls(np.zeros(dim + 1), np.eye(dim) / dim, np.zeros(metrics))
+        return cls(np.zeros(dim + 1), np.eye(dim) / dim, np.zeros(metrics), np.array(1.0))
 
     def save(self) -> dict[str, Any]:
         """As JSON values."""
@@ -83,13 +96,16 @@ class Model:
         discrete: BoolArray,
         effort: int,
     ) -> None:
-        self._target, self._calls, self._width = target, calls, len(target.values)
+        self._target, self._width = target, len(target.values)
         self.roots = np.sqrt(target.weights(learnt.noises))
         misses = calls.means[:, : self._width] * self.roots
         noise = float(self.roots**2 @ learnt.noises[target.owners])
         self.size = float(self.roots**2 @ target.sizes[target.owners] ** 2)  # of the observations
-        self.window = _window(calls.sites - centre, misses, learnt, noise, self.size, discrete)
-        counts, misses = calls.counts[self.window], misses[self.window]
+        moves = calls.sites - centre
+        self.window, factors = _window(moves, misses, learnt, noise, self.size, discrete)
+        self._calls = calls = calls.shrunk(self.window[0], factors, self._width)
+        counts = calls.counts[self.window]
+        misses = calls.means[self.window, : self._width] * self.roots
         level = counts @ misses / counts.sum()
         spread = (misses - level) * np.sqrt(counts)[:, None]
         sizes, axes = svd(spread, full_matrices=False, lapack_driver="gesvd")[1:]
@@ -119,13 +135,15 @@ class Model:
         """For the next model."""
         slopes = self.process.slopes(self._centre)[: self.rank]
         shape, owners = slopes.T @ slopes, self._target.owners
-        variances = (self.noise_samples()[:NOISE_CALLS] ** 2).mean(axis=0)
-        totals = np.bincount(owners, variances)
+        samples = self.noise_samples()[:NOISE_CALLS]
+        totals = np.bincount(owners, (samples**2).mean(axis=0))
+        spectrum = np.linalg.eigvalsh((samples * self.roots**2) @ samples.T) + TINY
         # What the model cannot resolve looks like noise too, but not to repeated calls.
         if len(repeats := self._repeats()):
             totals = np.minimum(totals, REPEAT_SLACK * np.bincount(owners, repeats.mean(axis=0)))
         noises = totals / np.bincount(owners)
-        return Learnt(self._learnt.terms, shape / (shape.trace() + TINY), noises)
+        lead = np.array(spectrum[-1] / np.abs(spectrum).sum())
+        return Learnt(self._learnt.terms, shape / (shape.trace() + TINY), noises, lead)
 
     @property
     def noise(self) -> float:
@@ -181,8 +199,11 @@ def noise_reach(noise: float, misfit: float) -> float:
 
 def _window(
     moves: Array, misses: Array, learnt: Learnt, noise: float, size: float, discrete: BoolArray
-) -> IntArray:
-    """The sites to model, nearest first. Without noise they close in as the search does."""
+) -> tuple[IntArray, Array]:
+    """The sites to model, nearest first. Without noise they close in as the search does.
+
+    Also the factor by which to shrink each site's change, so that no wild one swamps the others.
+    """
     distances = ((moves @ metric_of(learnt.terms, learnt.shape)) * moves).sum(axis=1)
     order = np.argsort(distances, kind="stable")
     changes = ((misses - misses[order[0]]) ** 2).sum(axis=1)
@@ -193,8 +214,11 @@ def _window(
     is_in = is_like | (np.arange(len(order)) < max(fewest, is_like.sum()))
     is_in &= is_in.cumsum() <= MOST_SITES
     usual = max(float(np.median(changes[order[is_in][1:]])), misfit, reach, size)
-    is_in &= changes[order] <= WILD**2 * usual
+    sizes = np.maximum(changes / (WILD**2 * usual + TINY), 1) ** 0.5
+    # On a plateau the wild sites alone show the way. Off it, they would only bend the model.
+    if is_near := misfit < NEAR * size:
+        is_in &= sizes[order] <= WILD
     for axis in np.flatnonzero(discrete):  # its slope needs other values, however far
         for is_beside in (moves[order, axis] < 0, moves[order, axis] > 0):
             is_in[np.flatnonzero(is_beside)[:2]] = True
-    return order[is_in]
+    return order[is_in], np.ones(len(sizes)) if is_near else (1 + np.log(sizes)) / sizes

@@ -10,6 +10,7 @@ from noisyopt_cli.core.goals.base import Conclusion, Found
 from noisyopt_cli.core.goals.fit.errors import NOISE_CALLS, Errors, errors_at
 from noisyopt_cli.core.goals.fit.model import Calls, Learnt, Model
 from noisyopt_cli.core.goals.fit.observations import Target
+from noisyopt_cli.core.goals.fit.units import Units
 from noisyopt_cli.core.log import Kind
 from noisyopt_cli.core.space import Space
 from noisyopt_cli.numerics.arrays import Array, BoolArray
@@ -28,23 +29,25 @@ def summarise(target: Target, space: Space, found: Found) -> Conclusion:
     log, state, dim = found.log, found.details.get("_fit"), len(space.free)
     rows = np.flatnonzero(~np.isnan(log.values.rows) & space.covers(log.points.rows))
     misses = target.misses(log.outputs(rows), len(rows))
-    spans = np.array(state["spans"]) if state else np.ones(dim)
-    calls = Calls.of(space.to_solver(log.points.rows[rows]) / spans, misses)
+    units = Units(*map(np.array, state["units"])) if state else Units.linear(dim)
+    calls = Calls.of(units.sites(space.to_solver(log.points.rows[rows])), misses)
     unknown = np.full(len(target.values), np.nan)
     weights = target.weights(target.sizes**2)
     # Until there is a model, a variable is known to lie within its bounds and no more.
     errors = Errors(np.zeros((dim, dim)), np.eye(dim), np.zeros(dim), 1.0, False)
     x = space.to_user(np.array(state["x"])) if state and found.x is None else found.x
     x = space.start if x is None else x
-    point, fitted, band, remarks = space.to_solver(x) / spans, unknown, unknown, []
-    reach = np.maximum(1, 2 * np.abs(point) * np.isinf(space.domain.upper - space.domain.lower))
+    point, fitted, band, remarks = units.sites(space.to_solver(x)), unknown, unknown, []
+    spans, widths = units.rates(space.to_solver(x)), space.domain.upper - space.domain.lower
+    reach = np.maximum(1, 2 * np.abs(point) * np.isinf(widths))
+    reach = np.where(units.bends > 0, widths / spans, reach)
     if has_model := bool(state and len(calls.sites) > dim + 1):
         assert state
         learnt = Learnt.load(state["learnt"])
         model = Model(target, calls, point, learnt, space.domain.discrete, 0)
         moving = ~space.domain.unordered
         errors = errors_at(model, target, point, moving, reach)
-        if (pinned := _pinned(space, model, point, errors, spans)).any():
+        if (pinned := _pinned(space, model, space.to_solver(x), point, errors, spans)).any():
             errors = errors_at(model, target, point, moving & ~pinned, reach)
         samples = model.noise_samples()[:NOISE_CALLS]
         band = np.sqrt((samples**2).mean(axis=0)) * stdtrit(len(samples) - 1, (1 + CONFIDENCE) / 2)
@@ -62,13 +65,15 @@ def summarise(target: Target, space: Space, found: Found) -> Conclusion:
     return Conclusion(fields, [*remarks, *_remarks(fit)] if found.x is not None else [])
 
 
-def _pinned(space: Space, model: Model, point: Array, errors: Errors, spans: Array) -> BoolArray:
+def _pinned(
+    space: Space, model: Model, x: Array, point: Array, errors: Errors, spans: Array
+) -> BoolArray:
     """The discrete variables whose intervals hold one value alone.
 
     Their slopes stay in doubt however small the noise, so one is also pinned if a step changes the
     outputs clearly, in a way that no other variable can undo.
     """
-    x, domain = point * spans, space.domain
+    domain = space.domain
     gaps = np.abs([domain.shift(x, np.full(len(x), side)) - x for side in (-1, 1)])
     gaps = np.where(gaps > 0, gaps, np.inf).min(axis=0) / spans
     reach = errors.quantile * np.sqrt(errors.covariance.diagonal()) + np.abs(errors.shift)

@@ -13,7 +13,7 @@ from noisyopt_cli.core.goals.fit.model import Calls, Learnt, Model
 from noisyopt_cli.core.planner import History, Planner
 from noisyopt_cli.core.requests import Request
 from noisyopt_cli.core.solver import Task
-from noisyopt_cli.numerics.arrays import Array
+from noisyopt_cli.numerics.arrays import Array, BoolArray
 from noisyopt_cli.solvers.auto.fit.design import candidates, is_in_reach, most_telling
 from noisyopt_cli.solvers.auto.fit.scaled import Scaled, is_safe
 from noisyopt_cli.solvers.auto.fit.step import Descent
@@ -27,6 +27,7 @@ SETTLED = 0.01  # of the misfit: a descent that expects to gain less has found i
 BEYOND_NOISE = 4.0  # a misfit of so many times one call's noise may not be the least
 RESTART_SHARE = 0.65  # of the budget, after which the best basin gets the rest
 SAME_BASIN, MOST_RETURNS = 0.05, 2  # a distance, and the restarts that may end in a known basin
+UNLIKE = 0.25  # of a misfit: the least change of the outputs from there to a new start
 CONVERGED = 1e-10  # of the misfit, or of the observations' size
 ANSWER_FITS = 4
 
@@ -68,16 +69,16 @@ class FitPlanner(Planner):
         idle = max(task.workers - len(history.running), 1)
         opening = max(min(int(OPENING_SHARE * task.budget), MOST_OPENING * task.dim), task.dim + 2)
         if not tried:
-            return self._request(space.box.design(max(opening, idle), rng) / space.spans)
+            return self._request(space.design(max(opening, idle), rng))
         if (tried < opening or len(calls.sites) < 2 or not np.ptp(calls.means, axis=0).any()) or (
             len(calls.sites) <= task.dim and state.centre < 0 and tried < 2 * opening
         ):
             count = max(opening - tried, idle, 0 if len(history.running) else task.dim)
-            return self._request(space.box.sample(count, rng) / space.spans)
+            return self._request(space.sample(count, rng))
 
         state.rounds += 1
         has_gained = self._judge(state, calls, history)
-        model, descent = self._fit(state, calls)
+        model, descent = self._fit(state, calls, WARM_EFFORT if state.learnt else COLD_EFFORT)
         centre = calls.sites[state.centre]
         radius = self._radius(state, model, descent, centre)
         x = self._safe_best(descent, centre, radius, history)
@@ -90,21 +91,26 @@ class FitPlanner(Planner):
         state.calm = state.calm + 1 if is_calm else 0
         if self._restarts(state, calls, misfit > BEYOND_NOISE * noise + exact / CONVERGED):
             count = max(idle, task.dim + 1) if state.centre < 0 else 0
-            points = space.box.sample(count, rng) / space.spans if count else None
+            points = space.sample(count, rng) if count else None
             return self.propose(history) if points is None else self._request(points)
         if max(gain, noise) <= CONVERGED * misfit + exact and state.calm > 2:
             if calls.counts[state.centre] < 3 or len(history.running):
                 return self._request(centre[None].repeat(max(idle, 2), axis=0))
             return "the outputs show no noise, and nothing is left to gain but rounding error"
 
-        state.trial, state.is_telling = x.tolist(), gain > _margin(misfit + gain, noise)
+        hidden = noise * float(model.learnt.lead)
+        state.trial, state.is_telling = x.tolist(), gain > _margin(misfit + gain, hidden)
         count = 1 + task.dim // 4 if has_gained else 1 + (task.dim + 1) // 2
-        if not state.is_telling:
-            count = max(task.dim + 1, int(GROWTH * len(history.values)))
+        if not state.is_telling:  # along a valley, more steps are worth more than surer ones
+            is_sliding = misfit > BEYOND_NOISE * noise and gain > hidden
+            count = max(task.dim + 1, 0 if is_sliding else int(GROWTH * len(history.values)))
         count = min(max(count, int(LEAST_GROWTH * tried), idle), task.remaining)
         # One repeat tells noise from structure; it is renewed wherever the search comes to rest.
         repeated = calls.counts[model.window if noise and not state.is_telling else slice(None)] > 1
-        first = np.array([x] if repeated.any() else [x, centre])
+        seen = self._seen(state, calls)[0][state.centre]
+        is_lucky = model.misfit(centre[None])[0] > seen + _margin(seen, hidden) + exact
+        is_lucky &= calls.counts[state.centre] < 2 and noise > 0
+        first = np.array([x] if repeated.any() and not is_lucky else [x, centre])
         window = np.linalg.norm((model.process.sites.points - x) @ model.process.root, axis=1)
         step = float(np.linalg.norm((x - centre) @ model.process.root))
         farthest = max(1.2 * float(np.quantile(window, 0.9)), step)
@@ -115,7 +121,7 @@ class FitPlanner(Planner):
         if not state.is_telling and is_near[1:].any():
             is_open &= is_near
         is_open[0] = True
-        running = np.vstack([history.running[-MOST_DISTINCT:] / space.spans, first])
+        running = np.vstack([space.sites(history.running[-MOST_DISTINCT:]), first])
         distinct = max(min(count, max(MOST_DISTINCT, min(idle, 100))) - len(first), 0)
         points = np.vstack([first, most_telling(model, x, points[is_open], running, distinct)])
         return self._request(points[np.arange(max(count, len(points))) % len(points)])
@@ -124,14 +130,14 @@ class FitPlanner(Planner):
         state, calls = copy.deepcopy(self._state), self._calls(history)
         if len(calls.sites) < 2:
             if len(calls.sites):
-                self._task.recommend(self._space.allowed(calls.sites)[0] * self._space.spans)
+                self._task.recommend(self._space.points(self._space.allowed(calls.sites))[0])
             return
         self._judge(state, calls, history)
         if state.ended:
             self._return_to_best(state, calls)
         for _ in range(ANSWER_FITS):  # until the window has followed the centre
             before, is_cold = state.centre, state.learnt is None
-            model, descent = self._fit(state, calls)
+            model, descent = self._fit(state, calls, COLD_EFFORT)
             if state.centre == before and not is_cold:
                 break
         centre = calls.sites[state.centre]
@@ -156,7 +162,7 @@ class FitPlanner(Planner):
         self._misses = np.vstack([self._misses, self._target.misses(outputs, count - known)])
         outputs_or_nan = np.hstack([self._misses, history.excess])
         outputs_or_nan[np.isnan(history.values)] = np.nan
-        return Calls.of(history.points / self._space.spans, outputs_or_nan)
+        return Calls.of(self._space.sites(history.points), outputs_or_nan)
 
     def _learnt(self, state: _State) -> Learnt:
         if state.learnt:
@@ -164,20 +170,24 @@ class FitPlanner(Planner):
         return Learnt.at_first(self._task.dim, len(self._target.observed))
 
     def _seen(self, state: _State, calls: Calls) -> tuple[Array, Array, float]:
-        """Each site's own misfit and excess over the limits, and the noise in such a misfit."""
-        noises, width = self._learnt(state).noises, len(self._target.values)
-        weights, excess = self._target.weights(noises), calls.means[:, width:]
+        """Each site's own misfit and excess over the limits, and the noise that blurs a misfit."""
+        learnt, width = self._learnt(state), len(self._target.values)
+        weights, excess = self._target.weights(learnt.noises), calls.means[:, width:]
         broken = (np.maximum(excess, 0) / (excess.std(axis=0) + 1e-300)).sum(axis=1)
-        return calls.means[:, :width] ** 2 @ weights, broken, weights @ noises[self._target.owners]
+        noise = float(learnt.lead * weights @ learnt.noises[self._target.owners])
+        return calls.means[:, :width] ** 2 @ weights, broken, noise
 
     def _judge(self, state: _State, calls: Calls, history: History) -> bool:
         """Move the centre and change the trust radius by the latest step; say if it was sound."""
         misfits, broken, noise = self._seen(state, calls)
         if state.centre < 0:
-            state.centre = _next_start(calls.sites, np.lexsort([misfits, broken]), state)
+            order = np.lexsort([misfits, broken])
+            is_new = self._are_unlike(state, calls, misfits)[order]
+            state.centre = _next_start(calls.sites, order[is_new | ~is_new.any()], state)
             state.starts.append(state.centre)
             state.stride, state.calm = [FIRST_STRIDE] * self._task.dim, 0
-        if state.trial is None or (history.running == state.trial * self._space.spans).all(1).any():
+        running = self._space.sites(history.running)
+        if state.trial is None or np.isclose(running, state.trial, 0, 1e-14).all(axis=1).any():
             return True
         gaps = np.abs(calls.sites - state.trial).max(axis=1)
         site, centre, step = (
@@ -200,9 +210,16 @@ class FitPlanner(Planner):
             state.centre = best
         return bool(has_run and is_sound)
 
-    def _fit(self, state: _State, calls: Calls) -> tuple[Model, Descent]:
+    def _are_unlike(self, state: _State, calls: Calls, misfits: Array) -> BoolArray:
+        """Whether each site's outputs differ from those where descents ended, as on a plateau."""
+        weights = self._target.weights(self._learnt(state).noises)
+        outputs = calls.means[:, : len(weights)]
+        changes = cdist(outputs, outputs[state.ended], "sqeuclidean", w=weights)
+        return np.asarray((changes > UNLIKE * misfits[state.ended]).all(axis=1))
+
+    def _fit(self, state: _State, calls: Calls, effort: int) -> tuple[Model, Descent]:
         """Model the centre's window, and move the centre to the best site in it."""
-        centre, effort = calls.sites[state.centre], WARM_EFFORT if state.learnt else COLD_EFFORT
+        centre = calls.sites[state.centre]
         model = Model(
             self._target, calls, centre, self._learnt(state), self._space.discrete, effort
         )
@@ -241,7 +258,7 @@ class FitPlanner(Planner):
         best = self._best_basin(state, calls)
         if best != state.ended[-1] and best != state.centre:
             state.stride, state.calm = [SAME_BASIN] * self._task.dim, 0
-        state.centre, state.first, state.ended, state.returns = best, 0, [], MOST_RETURNS
+        state.centre, state.first, state.ended = best, 0, []
 
     def _best_basin(self, state: _State, calls: Calls) -> int:
         misfits, broken, _ = self._seen(state, calls)
@@ -249,7 +266,7 @@ class FitPlanner(Planner):
         return min(sites, key=lambda site: misfits[site] * (1 + broken[site]) ** 2)
 
     def _is_safe(self, points: Array, history: History) -> Any:
-        return is_safe(points, history.points / self._space.spans, np.isnan(history.values))
+        return is_safe(points, self._space.units.sites(history.points), np.isnan(history.values))
 
     def _safe_best(self, descent: Descent, centre: Array, radius: float, history: History) -> Array:
         for cut in (1, 2, 4, 8, 16):
@@ -262,17 +279,16 @@ class FitPlanner(Planner):
         notes = {"iteration": float(state.rounds), "value": float(model.misfit(x[None])[0])}
         if state.ended and self._best_basin(state, calls) != state.centre:
             return
-        spans = self._space.spans
-        x = self._space.allowed(x[None])[0] * spans
+        x = self._space.points(self._space.allowed(x[None]))[0]
         self._task.recommend(x, **notes)
         self._task.details["_fit"] = {
             "x": x.tolist(),
-            "spans": spans.tolist(),
+            "units": [each.tolist() for each in self._space.units],
             "learnt": state.learnt,
         }
 
     def _request(self, points: Array) -> Request:
-        return Request(points[: self._task.remaining] * self._space.spans)
+        return Request(self._space.points(points[: self._task.remaining]))
 
 
 def _margin(misfit: float, noise: float) -> float:
