@@ -18,6 +18,8 @@ from noisyopt_cli.experiment.running.setups import check_algorithms, check_simul
 from noisyopt_cli.numerics.arrays import Array
 from noisyopt_cli.report.text import one_line
 
+MOST_NAMED = 8  # scenarios
+
 logger = logging.getLogger(__name__)
 
 
@@ -41,6 +43,9 @@ def _try(plan: Plan, case: Case) -> None:
     if inputs := list(case.simulator.preview(space.start, int(seeds[0]), plan.own_files)):
         print(label)
         _show(inputs)
+    if names := list(goal.scenarios.names.values()):
+        more = f" and {len(names) - MOST_NAMED} more" * (len(names) > MOST_NAMED)
+        _show([f"scenarios (a trial call takes the first): {'; '.join(names[:MOST_NAMED])}{more}"])
     if not case.simulator.is_callable:
         _show([f"`noisyopt ask` gives its calls, with {', '.join(result_names(goal))} to fill in"])
         return

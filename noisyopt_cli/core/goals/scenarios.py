@@ -15,6 +15,7 @@ from noisyopt_cli.core.data.table import Table, from_file, from_frame
 from noisyopt_cli.core.errors import InputError
 from noisyopt_cli.core.options import blamed_on
 from noisyopt_cli.core.space import Space, make_space
+from noisyopt_cli.numerics.arrays import Array, IntArray
 
 MOST_SCENARIOS = 200
 NAME = "scenario"  # the key or column that names a scenario, and is no parameter
@@ -43,6 +44,16 @@ def with_scenarios(given: Any, folder: Path, **keys: Any) -> tuple[Space, Scenar
                 role = "a variable" if name in space.names else "set anew for each call"
                 raise InputError(f"{name!r} is {role}, so a scenario cannot set it")
     return space, scenarios
+
+
+def dealt(shares: Array, count: int, offsets: Array) -> IntArray:
+    """Scenarios in turn, so that each stretch of them has these proportions as nearly as can be.
+
+    `offsets`, from 0 to 1, say how late each has its first turn.
+    """
+    turns = (np.arange(count)[:, None] + offsets) / shares
+    scenarios: IntArray = turns.argsort(axis=None, kind="stable")[:count] % len(shares)
+    return scenarios
 
 
 def _read(given: Any, folder: Path, defaults: Mapping[str, Any]) -> Scenarios:

@@ -87,7 +87,7 @@ def _fill(record: Record, cell: Cell) -> None:
             named.append((study.log.paid, details))
             scores, failed = score_front(cell, setup.goal, named, setup.streams), 0
         else:
-            scores, failed = score(cell, setup.space, driver.trace(), setup.streams)
+            scores, failed = score(cell, setup.goal, driver.trace(), setup.streams)
         record.details |= scores.pop("details", {})
         vars(record).update(scores)
         if failed:

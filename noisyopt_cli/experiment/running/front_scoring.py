@@ -17,10 +17,10 @@ from noisyopt_cli.core.goals.front.pareto import (
     simplex,
 )
 from noisyopt_cli.core.goals.tails.estimate import Estimator
-from noisyopt_cli.core.log import Batch, CallLog, Kind
 from noisyopt_cli.core.solver import Task
 from noisyopt_cli.core.streams import Streams, digest
 from noisyopt_cli.experiment.config.plan import Cell
+from noisyopt_cli.experiment.running.scoring import replicated
 from noisyopt_cli.numerics.arrays import Array
 from noisyopt_cli.solvers.auto.box.points import Box
 from noisyopt_cli.solvers.auto.front.evolution import BROOD, evolve
@@ -79,14 +79,10 @@ def score_front(
 
 def _simulated(cell: Cell, goal: Front, streams: Streams) -> Truth:
     """Every point gets the same seeds, which no solver saw."""
-    labels, seeds = list(goal.scenarios) or [""], streams.seeds("scoring")
-    seeds_each = seeds.take(cell.scoring.replications).repeat(len(labels))
-    scenarios = labels * cell.scoring.replications
+    seeds = streams.seeds("scoring").take(cell.scoring.replications)
 
     def at(x: Array) -> list[float]:
-        log = CallLog(goal.space)
-        batch = Batch(np.tile(x, (len(scenarios), 1)), seeds_each, Kind.FRESH, scenarios)
-        log.extend(batch, *cell.case.simulator.measure_batch(batch))
+        log = replicated(cell, goal, x, seeds)
         estimator, known = Estimator(log, x, goal.scenarios), goal.per_call(x[None], {})[0]
         values = [
             sign * estimator.overall(measure, estimator.at_answer).mean

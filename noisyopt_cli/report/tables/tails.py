@@ -16,8 +16,9 @@ def sections(outcome: Outcome) -> Sections:
     """The value goes by the objective's text, unless a metric has that name."""
     text, scenarios = outcome["objective"], outcome["scenarios"]
     name = "value" if text in outcome["metrics"] else text
-    # A chance or a spread is not on the scale of the calls' values.
-    without: list[Part] = ["progress"] if "probability(" in text or text.startswith("sd(") else []
+    without: list[Part] = ["limit charts"] if outcome["distributions"] else []
+    if "probability(" in text or text.startswith("sd("):  # not on the scale of the calls' values
+        without.append("progress")
     if not scenarios:
         return Sections(without=without, value_name=name)
     first = sorted(scenarios, key=lambda each: not each["binds"])[:BRIEF_ROWS]

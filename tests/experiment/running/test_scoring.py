@@ -3,6 +3,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pytest
 
+from noisyopt_cli.core.goals.mean import Mean
 from noisyopt_cli.core.solver import Step
 from noisyopt_cli.core.space import make_space
 from noisyopt_cli.experiment.config.loading import load_plan
@@ -41,7 +42,7 @@ def scored(tmp_path, problem, x):
     cell = load_plan(config).cells[0]
     cell = replace(cell, case=replace(cell.case, problem=problem))
     steps = [Step(0, np.array([5.0]), {}), Step(9, np.array([x]), {})]
-    return score(cell, problem.space(None), steps, cell.case.streams(0, 0))[0]
+    return score(cell, Mean(problem.space(None)), steps, cell.case.streams(0, 0))[0]
 
 
 @pytest.mark.parametrize(("x", "error", "breach"), [(4.0, 1, 0), (2.0, 2, 2), (8.5, 5.5, 0.5)])

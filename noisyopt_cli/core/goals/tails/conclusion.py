@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 POWER = float(ndtri(0.8))  # "would settle it" means four times in five
 HOLDING = 0.3  # the model's chance that a scenario binds, from which it is said to
-MOST_NAMED = 3  # scenarios, in the message
+MOST_NAMED = 3  # scenarios or limits, in the message
 
 
 def conclude(goal: "Tails", found: Found, estimator: Estimator) -> Conclusion:
@@ -30,20 +30,31 @@ def conclude(goal: "Tails", found: Found, estimator: Estimator) -> Conclusion:
     if found.x is None or not estimator.replications:
         return Conclusion(fields)
     names = list(goal.scenarios.names.values()) or [""]
-    checks, remarks = estimator.checks(), []
+    checks = estimator.checks()
+    remarks: list[str] = []
     for measure, whole, each in zip(goal.measures[1:], estimator.limits(), checks, strict=True):
         if whole.verdict == "unclear" and (belief := estimator.belief(measure)):
-            fields["unsettled"].append(open_ := _unsettled(estimator, measure, whole, each, belief))
-            remarks.append(_remark(open_))
+            fields["unsettled"].append(_unsettled(estimator, measure, whole, each, belief))
+    remarks += map(_remark, fields["unsettled"][:MOST_NAMED])
     if calls := max((each["calls"] or 0 for each in fields["unsettled"]), default=0):
         remarks.append(
             f"to make them, set budget={found.log.paid + calls} and final_replications={calls}"
         )
     if goal.scenarios:
+        # A known cost, say, holds the answer whatever the scenario.
+        alike = {
+            each[0].text
+            for each in checks
+            if len(each) > 1 and all(one.excess[:2] == (each[0].excess.mean, 0) for one in each)
+        }
         fields["scenarios"] = [
-            _scenario(goal, estimator, at, name, [each[at] for each in checks])
+            _scenario(goal, estimator, at, name, [each[at] for each in checks], alike)
             for at, name in enumerate(names)
         ]
+        called = {found.log.scenarios[row] for row in estimator.at_answer}
+        pairs = zip(goal.scenarios, fields["scenarios"], strict=True)
+        if lost := [each["name"] for label, each in pairs if label in called and not each["calls"]]:
+            remarks.append(f"every call at the answer failed in {' and '.join(lost[:MOST_NAMED])}")
         holding = [each["name"] for each in fields["scenarios"] if each["binds"]]
         others = [f"{len(holding) - MOST_NAMED} more"] * (len(holding) > MOST_NAMED)
         if holding and len(names) > 1:
@@ -91,14 +102,21 @@ def _remark(unsettled: dict[str, Any]) -> str:
 
 
 def _scenario(
-    goal: "Tails", estimator: Estimator, at: int, name: str, checks: list[LimitCheck]
+    goal: "Tails",
+    estimator: Estimator,
+    at: int,
+    name: str,
+    checks: list[LimitCheck],
+    alike: set[str],
 ) -> dict[str, Any]:
     label, rows = list(goal.scenarios)[at], estimator.at_answer
     value = estimator.within(goal.objective.in_each, rows, [label])
     binding = [
         measure.text
         for measure in goal.measures[0 if goal.objective.has_worst else 1 :]
-        if (belief := estimator.belief(measure)) and belief["holds"][at] >= HOLDING
+        if (belief := estimator.belief(measure))
+        and belief["holds"][at] >= HOLDING
+        and measure.text not in alike
     ]
     binding += [check.text for check in checks if check.verdict == "broken"]
     return {

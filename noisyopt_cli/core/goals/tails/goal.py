@@ -14,6 +14,7 @@ from noisyopt_cli.core.goals import fresh
 from noisyopt_cli.core.goals.base import Conclusion, Found
 from noisyopt_cli.core.goals.formula import MeanOfFormula
 from noisyopt_cli.core.goals.fresh import FreshCalls, Reserve
+from noisyopt_cli.core.goals.scenarios import dealt
 from noisyopt_cli.core.goals.tails.conclusion import conclude
 from noisyopt_cli.core.goals.tails.estimate import BINDING, SCORE, Estimator
 from noisyopt_cli.core.goals.tails.sample import fewest_calls
@@ -22,6 +23,7 @@ BELIEFS = "_beliefs"  # in the search's details
 USUAL_SHARE = 0.2  # of the calls, that test the answer
 MOST_SHARE = 0.4  # likewise, if a verdict needs more
 AMPLE = 10  # times the fewest calls for a verdict
+NEAREST = 0.2  # the weight of the scenario that comes nearest to a limit with room to spare
 FEWEST_EACH = 3  # calls in a scenario that does not bind
 
 
@@ -70,17 +72,22 @@ class Tails(MeanOfFormula):
         if rounds > 1 or (rounds and not estimator.may_be_noisy()):
             allowed = 0
         beliefs = [estimator.belief(measure) for measure in self.measures]
-        noisy = [each["binds"] for each in beliefs if each and each["is_noisy"]]
-        binding = np.flatnonzero(np.max([[0] * len(labels), *noisy], axis=0) >= BINDING)
+        noisy = [
+            np.maximum(each["holds"], NEAREST * np.array(each["binds"]))
+            for each in beliefs
+            if each and each["is_noisy"]
+        ]
+        shares = np.max([[0] * len(labels), *noisy], axis=0)
+        shares = np.where(shares >= BINDING, shares, 0.0)
         made = np.array(
             [len(estimator.sound(self.objective, estimator.at_answer, k)) for k in labels]
         )
         each, needed = FEWEST_EACH, calls_needed(self.measures[1:])
-        if not len(binding) or np.maximum(needed - made, 0).sum() <= allowed:
+        if not shares.any() or np.maximum(needed - made, 0).sum() <= allowed:
             each = max(each, needed, (allowed + made.sum()) // (2 * len(labels)))
         order = np.append(
             np.nonzero(np.arange(each)[:, None] >= made)[1],
-            np.resize(binding if len(binding) else np.arange(len(labels)), allowed),
+            dealt(shares + 1e-9, allowed, np.full(len(labels), 0.5)),
         )
         return FreshCalls(
             found.x[None].repeat(allowed, axis=0), [labels[k] for k in order[:allowed]]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from noisyopt_cli.numerics.arrays import Array, IntArray
+from noisyopt_cli.numerics.arrays import Array
 from noisyopt_cli.solvers.auto.tails.outlook import STEPS, Forecast, Outlook
 
 HOPE, LAST_HOPE = 2.0, 1.0  # standard deviations by which a point may be better than it seems
@@ -64,10 +64,3 @@ def scenario_shares(outlook: Outlook) -> Array:
     worth = outlook.binding()[1].sum(axis=0) + 1e-100
     shares: Array = (1 - EVEN_SHARE) * worth / worth.sum() + EVEN_SHARE / len(worth)
     return shares
-
-
-def dealt(shares: Array, count: int, rng: np.random.Generator) -> IntArray:
-    """Scenarios in turn, so that each stretch of them has these proportions as nearly as can be."""
-    turns = (np.arange(count)[:, None] + rng.random(len(shares))) / shares
-    scenarios: IntArray = turns.argsort(axis=None)[:count] % len(shares)
-    return scenarios

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from noisyopt_cli.core.goals.scenarios import dealt
 from noisyopt_cli.core.goals.tails.goal import BELIEFS, Tails
 from noisyopt_cli.core.planner import History, Planner
 from noisyopt_cli.core.requests import ScenarioRequest
@@ -19,7 +20,7 @@ from noisyopt_cli.solvers.auto.box.points import Box
 from noisyopt_cli.solvers.auto.tails.model import Distributions, TooFewCallsError
 from noisyopt_cli.solvers.auto.tails.outlook import Outlook
 from noisyopt_cli.solvers.auto.tails.output import FEWEST_REPEATS
-from noisyopt_cli.solvers.auto.tails.placement import dealt, plausible_points, scenario_shares
+from noisyopt_cli.solvers.auto.tails.placement import plausible_points, scenario_shares
 from noisyopt_cli.solvers.auto.tails.region import MISFIT, next_radius, trust_region
 
 GROWTH = 0.18  # a batch, as a share of the calls before it; half that while the model misfits
@@ -69,7 +70,7 @@ class TailsPlanner(Planner):
         if whole and far:
             others = plausible_points(whole, far + 1, progress, history.running, rng)
             points = np.vstack([points, np.delete(others, 1, axis=0)])
-        scenarios = dealt(shares, len(points), rng)
+        scenarios = dealt(shares, len(points), rng.random(self._count))
         if outlook.is_noisy:
             counts = np.bincount(np.roll(np.arange(len(points)), -1)[np.arange(size) % len(points)])
             return ScenarioRequest(points, counts, None, scenarios)
@@ -104,9 +105,8 @@ class TailsPlanner(Planner):
         box, size = Box.of(self._task), min(size, self._task.remaining)
         if len(history.values) + len(history.running) > size:
             points = box.sample(size, rng).repeat(2, axis=0)[:size]
-            return ScenarioRequest(
-                points, 1, None, dealt(np.ones(self._count), size, rng)[np.arange(size) // 2]
-            )
+            scenarios = np.resize(rng.permutation(self._count), size)
+            return ScenarioRequest(points, 1, None, scenarios[np.arange(size) // 2])
         at_start = min(self._count, max(size // 3, 1))
         others = box.design(max(size - at_start - FEWEST_REPEATS, 0) + 1, rng)
         points = np.vstack([others[:1].repeat(at_start - 1, axis=0), others])
