@@ -104,7 +104,7 @@ def _likeness_to_header(cells: list[str]) -> int:
 
 def _rows(table: Table) -> list[Mapping[Any, Any]]:
     """A column is of numbers if it has any, of true and false, or else of text."""
-    header = [tidy(name) for name in table.header]
+    header = [NAME if tidy(name).lower() == NAME else tidy(name) for name in table.header]
     used = [at for at, name in enumerate(header) if name or any(map(tidy, table.cells(at)))]
     for at in used:
         if not header[at].isidentifier() or header.count(header[at]) > 1:
@@ -116,12 +116,16 @@ def _rows(table: Table) -> list[Mapping[Any, Any]]:
     for at, cells in columns.items():
         if {cell.lower() for cell in cells if cell} <= {"true", "false"}:
             cells[:] = [cell and bool(TRUTHS[cell.lower()]) for cell in cells]
-        elif header[at] != NAME and np.isfinite(read_numbers(table.columns[at]).values).any():
+        elif header[at] != NAME and any(map(_is_number, cells)):
             numeric += [] if {str(cell).lower() for cell in cells} & TRUTHS.keys() else [at]
     for at, values in read_columns(table, numeric).items():
         kind = float if (values % 1 > 0).any() else int
         columns[at] = [None if np.isnan(value) else kind(value) for value in values]
     return [{header[at]: columns[at][row] for at in used} for row in range(len(table.rows))]
+
+
+def _is_number(cell: str | None) -> bool:
+    return bool(np.isfinite(read_numbers([cell or ""]).values[0]))
 
 
 def _plain(value: Any) -> Any:
