@@ -15,7 +15,7 @@ from noisyopt_cli.solvers.auto.box.kernel import Kernel
 from noisyopt_cli.solvers.auto.box.points import Box
 from noisyopt_cli.solvers.auto.box.process import fit_box
 
-BENDS = (-30.0, -4.0, -0.7, 0.0, 0.7, 4.0, 30.0)  # of the links to choose from; 0 is no link
+BENDS = (-8.0, -0.7, 0.0, 0.04, 0.3, 2.0, 15.0)  # of the links, for calls skewed up; 0 is no link
 LONGEST_STEP = 4.0  # of a linearised call above the fit, unless its own link is higher
 NOISE_PRIORS = np.array([1e-6, 1.0, 6.0])  # precisions of the log variance's level, slope and bend
 FAR_WEIGHT = 0.2  # in the choice of link, of the half of the sites that is farther from the front
@@ -126,18 +126,11 @@ class MeanModel:
 def fit_mean(
     box: Box, points: Array, values: Array, saved: dict[str, Any] | None, front: Array | None
 ) -> MeanModel:
-    """With the saved link. Given a `front`, with whichever near that predicts best round it."""
-    saved = saved or {"bend": 0.0}
-    model = MeanModel(box, points, values, saved, 1 if front is None else 2)
+    """With the saved link. Given a `front`, with whichever predicts best round it."""
+    model = MeanModel(box, points, values, saved or {"bend": 0.0}, 1 if front is None else 2)
     if front is None or not np.ptp(values):
         return model
-    least = model.surprise(front)
-    for step in (1, -1):
-        while 0 <= (at := BENDS.index(model.bend) + step) < len(BENDS):
-            rival = MeanModel(box, points, values, {"bend": BENDS[at]}, 2)
-            if (surprise := rival.surprise(front)) >= least:
-                break
-            model, least = rival, surprise
-        if model.bend != saved["bend"]:
-            break
-    return model
+    skew = 1 if np.mean(values) >= np.median(values) else -1
+    bends = [skew * bend for bend in BENDS if skew * bend != model.bend]
+    rivals = [MeanModel(box, points, values, {"bend": bend}, 2) for bend in bends]
+    return min(model, *rivals, key=lambda each: each.surprise(front))

@@ -19,7 +19,6 @@ from noisyopt_cli.solvers.auto.tails.output import DRAWS, normal_draws
 CAUTION = 0.5  # standard deviations added to an objective when points are compared
 SAFETY = 1.65  # likewise to a limit: a point of the front keeps it with a chance of 95%
 FAILURE_MARGIN = 0.25  # by which calls at a point may fail more often than at the safest
-RESOLUTION = 1e-3  # of an objective's usual height above its best: a loss too small to matter
 
 
 class Outlook:
@@ -50,7 +49,8 @@ class Outlook:
         means = self.draws(history.points[~failed][:100]).mean(axis=0)
         count, spreads = len(self.goal.objectives), means.std(axis=0)
         self._units = np.where(spreads > 0, spreads, 1.0)[count:]
-        self.resolution = RESOLUTION * np.median(means - means.min(axis=0), axis=0)[:count] + 1e-300
+        # How far each objective usually is from its best, over the first calls.
+        self.heights = np.median(means - means.min(axis=0), axis=0)[:count] + 1e-300
 
     def draws(self, points: Array) -> Array:
         """By draw, point and measure: the objectives, lower being better, then each excess.

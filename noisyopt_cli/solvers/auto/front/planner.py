@@ -19,9 +19,10 @@ from noisyopt_cli.solvers.auto.tails.model import TooFewCallsError
 
 DESIGN_SHARE, DESIGN_PER_VARIABLE = 0.25, 10  # the first design's size is the lesser
 BATCH_SHARE, SMALLEST_BATCH, MOST_PICKS = 0.1, 4, 24  # beyond those picks, a batch replicates
-RELINK_GROWTH = 1.5  # of the calls, between two choices of the models' links
+RELINK_GROWTH = 2.1  # of the calls, between two choices of the models' links
 REACHES = (1.0, 1.0, 2.0)  # round by round; a bold one looks for parts that the models overlook
-TASTES = 24  # of each kind in `losses`
+TASTES, SUMS = 24, 8  # of each kind in `losses`, and of weighted sums
+BLUR = 0.01  # a doubt beyond the noise, in ranges of the front, that is worth a call
 FEW_DRAWS = 32  # by which candidates are compared
 FINAL_STAGES = 8
 
@@ -77,7 +78,9 @@ class FrontPlanner(Planner):
             reach,
             rng,
         )
-        if size > 1 and _is_noisy_at(outlook, picks[:1]):
+        if size > 1 and len(vague := _least_known(outlook, front, values)):
+            picks = distinct(np.vstack([picks[: size - 1], vague]))
+        elif size > 1 and _is_noisy_at(outlook, picks[:1]):
             picks = picks[: size - 1]  # the first is called twice, to tell noise from roughness
         return self._request(picks[np.arange(size) % len(picks)])
 
@@ -151,7 +154,7 @@ def _most_promising(
     reach: float,
     rng: np.random.Generator,
 ) -> Array:
-    """By the expected improvement on the assessed `front`, averaged over `losses`.
+    """By the expected improvement on the assessed `front`, averaged over `_costs`.
 
     Each pick counts only for what it adds, draw by draw, to the earlier and the running ones.
     """
@@ -165,7 +168,7 @@ def _most_promising(
         np.ptp(known, axis=0), 4 * np.median(draws.std(axis=0), axis=0)[:objectives]
     )
     shares = (np.vstack([known, *draws[..., :objectives]]) - known.min(axis=0)) / (ranges + 1e-300)
-    costs = losses(shares.clip(-3, 3).astype(np.float32), TASTES, rng)
+    costs = _costs(shares, rng)
     # Any point within the limits beats all beyond them.
     breaches = np.append(front[:, -1], breach)[:, None]
     costs = np.where(breaches > 0, 4 + np.log1p(breaches), costs)
@@ -179,6 +182,22 @@ def _most_promising(
         picks.append(rows[np.maximum(gains[rows], held).sum(axis=1).argmax()])
         held, rows = np.maximum(held, gains[picks[-1]]), rows[rows != picks[-1]]
     return candidates[picks]
+
+
+def _costs(shares: Array, rng: np.random.Generator) -> Array:
+    """`losses`, then lopsided weighted sums: only these reward a step beyond the front's ends."""
+    count, shares = shares.shape[1], shares.clip(-3, 30).astype(np.float32)
+    weights = np.vstack([np.eye(count), np.eye(count), rng.dirichlet(np.full(count, 0.5), SUMS)])
+    sums = (shares @ (weights.T + 0.002).astype(np.float32)).clip(max=3) / 2
+    return np.hstack([losses(shares.clip(max=3), TASTES, rng), sums])
+
+
+def _least_known(outlook: Outlook, front: Array, values: Array) -> Array:
+    """The point of the front at which a call would remove most doubt; none if that is little."""
+    ranges, noise = np.ptp(values[:, :-1], axis=0), np.nan_to_num(outlook.noise(front))
+    doubts = outlook.draws(front).std(axis=0)[:, : len(ranges)]
+    surplus = ((doubts - noise) / np.where(ranges > 0, ranges, np.inf)).max(axis=1)
+    return front[[surplus.argmax()] if surplus.max() > BLUR else []]
 
 
 def _is_noisy_at(outlook: Outlook, point: Array) -> bool:

@@ -21,8 +21,10 @@ MOST_KEPT = 400  # points of a stage
 STEEP_LOSS, SLIGHT_GAIN = 1 / 3, 5e-4  # in ranges of the front; see `_worthwhile`
 FOR_WEIGHTS = 28  # of the front's points; the others fill the widest gaps
 CLEAR_CONFLICT = 2.0  # standard deviations
+RESOLUTION, VAGUE = 1e-3, 0.3  # in heights: a loss too small to matter, and a doubt too large
 
 NO_CONFLICT = "the objectives do not conflict, as far as the calls show: one point is best in all"
+UNSEEN = "the calls are too few or too noisy to show whether the objectives conflict"
 NONE_SAFE = "no point is likely to keep the limits, so the front is the one that comes closest"
 
 
@@ -49,10 +51,14 @@ def claim(outlook: Outlook, points: Array, breach: float) -> tuple[Array, Claims
     means, doubts = draws[0] + (draws - draws[0]).mean(axis=0), draws.std(axis=0)
     best, columns = means.argmin(axis=0), np.arange(means.shape[1])
     # An exact model has errors too, which show against the objective's size across the box.
-    unclear = CLEAR_CONFLICT * np.maximum(doubts, doubts[best, columns]) + outlook.resolution
+    unclear = (
+        CLEAR_CONFLICT * np.maximum(doubts, doubts[best, columns]) + RESOLUTION * outlook.heights
+    )
     conflicts = ((means - means[best, columns]) / unclear).max(axis=1)
     if breach or conflicts.min() <= 1:
-        rows, remarks = [int(conflicts.argmin())], [NONE_SAFE if breach else NO_CONFLICT]
+        rows = [int(conflicts.argmin())]
+        is_vague = (doubts[rows] > VAGUE * outlook.heights).any()
+        remarks = [NONE_SAFE if breach else UNSEEN if is_vague else NO_CONFLICT]
     else:
         kept = undominated(means)
         first = [*landmarks(means[kept]), *_for_weights(means[kept], FOR_WEIGHTS)]
