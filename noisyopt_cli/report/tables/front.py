@@ -3,7 +3,6 @@
 import json
 import re
 import shlex
-from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import Any
 
@@ -16,7 +15,7 @@ from noisyopt_cli.report.text import counted
 Outcome = dict[str, Any]
 
 LIMIT_DIGITS = 4
-BRIEF_STEPS = 5  # between the rows that a terminal shows, besides the answer and the ends
+BRIEF_STEPS, REPORT_STEPS = 5, 12  # between the rows shown, besides the answer and the ends
 
 
 def sections(outcome: Outcome) -> Sections:
@@ -25,21 +24,14 @@ def sections(outcome: Outcome) -> Sections:
     without: tuple[Part, ...] = ("value", "gain", "progress")
     if not front:
         return Sections(without=without)
-    shown = {
-        facts["balanced"],
-        *((len(front) - 1) * at // BRIEF_STEPS for at in range(BRIEF_STEPS + 1)),
-    }
-    for name, sense in facts["objectives"].items():
-        values = [row[name] for row in front]
-        shown.add(values.index(min(values) if sense == "minimize" else max(values)))
     rows = [
         [f"front point {at + 1}", name, value, row.get(f"{name} low"), row.get(f"{name} high")]
         for at, row in enumerate(front)
         for name, value in row.items()
         if name in outcome["variables"] or name in facts["objectives"]
     ]
-    tables = [_front(outcome, range(len(front))), *([_checks(outcome)] if facts["checks"] else [])]
-    return Sections(tables, without, brief=[_front(outcome, sorted(shown))], csv_rows=rows)
+    tables = [_front(outcome, REPORT_STEPS), *([_checks(outcome)] if facts["checks"] else [])]
+    return Sections(tables, without, brief=[_front(outcome, BRIEF_STEPS)], csv_rows=rows)
 
 
 def settling_flags(outcome: Outcome) -> str:
@@ -68,11 +60,15 @@ def _quoted(text: str) -> str:
     return text if is_plain else json.dumps(text, ensure_ascii=False)
 
 
-def _front(outcome: Outcome, rows: Sequence[int]) -> Table:
+def _front(outcome: Outcome, steps: int) -> Table:
     front, facts = outcome["front"], outcome["trade_off"]
+    rows = {facts["balanced"], *((len(front) - 1) * at // steps for at in range(steps + 1))}
+    for name, sense in facts["objectives"].items():
+        values = [row[name] for row in front]
+        rows.add(values.index(min(values) if sense == "minimize" else max(values)))
     names = [name for name in outcome["variables"] if name not in facts["objectives"]]
     lines: list[list[Entry]] = []
-    for at in rows:
+    for at in sorted(rows):
         row = front[at]
         line: list[Entry] = [f"{at + 1}{' (answer)' * (at == facts['balanced'])}"]
         line += [_claim(row, name) for name in facts["objectives"]]
