@@ -4,7 +4,6 @@ name: antenna
 problems:
   - command: [awk, -f, antenna.awk, "{slot}", "{sleeve}", "{seed}"]
     budget: 75
-    timeout: 10
     variables:
       slot: {bounds: [0.5, 8]}
       sleeve: {bounds: [5, 30]}
