@@ -49,8 +49,7 @@ class Outlook:
         means = self.draws(history.points[~failed][:100]).mean(axis=0)
         count, spreads = len(self.goal.objectives), means.std(axis=0)
         self._units = np.where(spreads > 0, spreads, 1.0)[count:]
-        # How far each objective usually is from its best, over the first calls.
-        self.heights = np.median(means - means.min(axis=0), axis=0)[:count] + 1e-300
+        self.heights = (means - means.min(axis=0))[:, :count] + 1e-300  # at the first calls
 
     def draws(self, points: Array) -> Array:
         """By draw, point and measure: the objectives, lower being better, then each excess.

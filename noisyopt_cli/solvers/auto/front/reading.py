@@ -21,7 +21,8 @@ MOST_KEPT = 400  # points of a stage
 STEEP_LOSS, SLIGHT_GAIN = 1 / 3, 5e-4  # in ranges of the front; see `_worthwhile`
 FOR_WEIGHTS = 28  # of the front's points; the others fill the widest gaps
 CLEAR_CONFLICT = 2.0  # standard deviations
-RESOLUTION, VAGUE = 1e-3, 0.3  # in heights: a loss too small to matter, and a doubt too large
+# In an objective's usual heights above its best: a loss too small to matter, and a doubt too large.
+RESOLUTION, VAGUE = 1e-3, 0.5
 
 NO_CONFLICT = "the objectives do not conflict, as far as the calls show: one point is best in all"
 UNSEEN = "the calls are too few or too noisy to show whether the objectives conflict"
@@ -51,13 +52,12 @@ def claim(outlook: Outlook, points: Array, breach: float) -> tuple[Array, Claims
     means, doubts = draws[0] + (draws - draws[0]).mean(axis=0), draws.std(axis=0)
     best, columns = means.argmin(axis=0), np.arange(means.shape[1])
     # An exact model has errors too, which show against the objective's size across the box.
-    unclear = (
-        CLEAR_CONFLICT * np.maximum(doubts, doubts[best, columns]) + RESOLUTION * outlook.heights
-    )
+    resolution = RESOLUTION * np.median(outlook.heights, axis=0)
+    unclear = CLEAR_CONFLICT * np.maximum(doubts, doubts[best, columns]) + resolution
     conflicts = ((means - means[best, columns]) / unclear).max(axis=1)
     if breach or conflicts.min() <= 1:
         rows = [int(conflicts.argmin())]
-        is_vague = (doubts[rows] > VAGUE * outlook.heights).any()
+        is_vague = (doubts[rows] > VAGUE * outlook.heights.mean(axis=0)).any()
         remarks = [NONE_SAFE if breach else UNSEEN if is_vague else NO_CONFLICT]
     else:
         kept = undominated(means)
