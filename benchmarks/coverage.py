@@ -22,7 +22,7 @@ from noisyopt_cli.core.goals.catalog import Question, make_goal
 from noisyopt_cli.core.log import Batch, CallLog, Kind
 from noisyopt_cli.numerics.arrays import Array
 
-RUNS = 60
+RUNS = 30
 REDRAWS = 20  # sets of fresh calls at each answer; they cost far less than a search
 MANY = 10  # fresh calls, from which on an interval should not be too wide either
 TIGHT = 10  # times the gap
@@ -138,15 +138,17 @@ def statements(problem: Drawn, tries_tolerance: bool) -> Iterator[Statement]:
             yield "tolerance", problem.cost(result.x) - least <= tolerance
 
 
-def measure(kinds: list[str], runs: int, part: str) -> pd.DataFrame:
+def cases_of(kind: str, runs: int, part: str) -> pd.DataFrame:
     rows = [
         (kind, name, float(case))
-        for kind in kinds
         for number in range(runs)
         for name, case in statements(Drawn(kind, number, part), number % TOLERANCE_EVERY == 0)
     ]
-    table = pd.DataFrame(rows, columns=["kind", "measure", "case"])
-    groups = pd.concat([table, table.assign(kind="all")]).groupby(["kind", "measure"], sort=False)
+    return pd.DataFrame(rows, columns=["kind", "measure", "case"])
+
+
+def summary(cases: pd.DataFrame) -> pd.DataFrame:
+    groups = pd.concat([cases, cases.assign(kind="all")]).groupby(["kind", "measure"], sort=False)
     return groups["case"].agg(cases="size", share="mean").reset_index()
 
 
@@ -158,9 +160,12 @@ def main() -> None:
     parser.add_argument("--out", type=Path, default=Path("results/benchmarks/coverage.csv"))
     arguments = parser.parse_args()
     logging.disable(logging.WARNING)
-    table = measure(arguments.kinds, arguments.runs, arguments.part)
     arguments.out.parent.mkdir(parents=True, exist_ok=True)
-    table.to_csv(arguments.out, index=False, float_format="%.3f")
+    done = []
+    for kind in arguments.kinds:
+        done.append(cases_of(kind, arguments.runs, arguments.part))
+        table = summary(pd.concat(done))
+        table.to_csv(arguments.out, index=False, float_format="%.3f")
     shares = table.pivot_table("share", "kind", "measure", sort=False)
     print(shares.to_markdown(floatfmt=".3f"))
 

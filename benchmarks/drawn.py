@@ -1,6 +1,6 @@
 """Problems drawn at random, of each kind that a user can state, with their true means and optima.
 
-All but those of `either-or` have one basin, so a gap bound must cover the whole gap.
+A gap bound must cover the whole gap: all have one basin, but for those of `either-or`.
 """
 
 import itertools

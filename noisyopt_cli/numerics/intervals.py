@@ -11,8 +11,9 @@ from noisyopt_cli.numerics.residuals import Residuals
 
 CONFIDENCE = 0.95
 MOST_BORROWED = 8  # degrees of freedom; the noise nearby is not quite the noise here
-# The chances that one noise is taken for two. The first error is the worse: it narrows an interval.
-TAKEN_FOR_MISFIT, TAKEN_FOR_QUIETER = 1e-4, 0.01
+# The chances that one noise is taken for two. The first is divided by the squared degrees of
+# freedom: it narrows an interval, but a strict test on three calls would pass any misfit.
+TAKEN_FOR_MISFIT, TAKEN_FOR_QUIETER = 0.02, 0.01
 MOST_DRAWN_IN = 0.15  # of an interval's reach on the side away from a long tail
 SKEW_DOUBT = 4  # a skewness counts by half if it rests on this many degrees of freedom
 BLAKER_COUNTS, BLAKER_STEPS = 500, 200  # beyond so many calls, Clopper and Pearson lose little
@@ -97,7 +98,8 @@ def _agree(deviations: Array, nearby: Residuals) -> bool:
     middle = np.subtract(*np.quantile(nearby.values, [0.75, 0.25])) / (2 * ndtri(0.75))
     certain, certain_freedom = float(squares) + nearby.repeated[0], freedom + nearby.repeated[1]
     ratio = certain / certain_freedom / (min(middle**2, variance) or 1e-300)
-    is_misfit = fdtr(certain_freedom, nearby.freedom, min(ratio, 1e100)) < TAKEN_FOR_MISFIT
+    level = TAKEN_FOR_MISFIT / certain_freedom**2
+    is_misfit = fdtr(certain_freedom, nearby.freedom, min(ratio, 1e100)) < level
     is_quieter = fdtrc(freedom, nearby.freedom, squares / freedom / variance) < TAKEN_FOR_QUIETER
     return not (is_misfit or is_quieter)
 

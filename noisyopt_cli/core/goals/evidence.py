@@ -41,13 +41,13 @@ class Evidence:
         estimate = estimate_mean(values)
         if len(values) < 2:
             return estimate
-        if outcomes := _two_outcomes(known):
-            estimate = _of_two_outcomes(estimate, values, *outcomes)
-        elif estimate.stderr == 0:
+        if estimate.stderr == 0:
             # Equal values are not exact ones if the search has seen noise, as with rare events.
             searched = is_known & (self._log.kinds.rows == Kind.SEARCH)
             estimate = allowing_for_unseen(estimate, self._largest_jump(column, searched))
-        elif math.isfinite(estimate.stderr):
+        if outcomes := _two_outcomes(known):
+            estimate = _of_two_outcomes(estimate, values, *outcomes)
+        elif values.min() < values.max() and 0 < estimate.stderr < math.inf:
             with np.errstate(over="ignore"):
                 scaled = ((column - estimate.mean) / estimate.stderr).clip(-1e50, 1e50)
             nearby = self._residuals(scaled, rows) if borrows else Residuals(np.empty(0))
@@ -122,8 +122,6 @@ def _two_outcomes(values: Array) -> tuple[float, float] | None:
 
 def _of_two_outcomes(estimate: Estimate, values: Array, no: float, yes: float) -> Estimate:
     low, high = chance_interval(int((values == yes).sum()), len(values))
-    if estimate.stderr == 0:
-        estimate = allowing_for_unseen(estimate, yes - no)
     return estimate._replace(ends=(no * (1 - low) + yes * low, no * (1 - high) + yes * high))
 
 

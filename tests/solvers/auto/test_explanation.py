@@ -122,6 +122,20 @@ def test_a_tolerance_does_not_stop_a_knapsack_short():
     assert "bars a discrete step" in result.explanation["no_gap_bound"]
 
 
+@pytest.mark.parametrize(
+    ("text", "is_convex"),
+    [("min(a, b) <= 0", False), ("b * (4 - b) <= 0", False), ("a^2 + b^2 <= 4", True)],
+)
+def test_there_is_no_bound_for_either_or(text, is_convex):
+    def cost(a, b, rng):
+        return (a - 2) ** 2 + (b - 1.5) ** 2 + 0.05 * rng.normal()
+
+    variables = {"a": {"bounds": [0, 5], "x0": 1}, "b": {"bounds": [0, 5], "x0": 0}}
+    result = minimize(cost, variables=variables, constraints=text, budget=50)
+    assert math.isfinite(result.gap_bound) == is_convex
+    assert is_convex or "not convex" in result.explanation["no_gap_bound"]
+
+
 def test_there_is_no_bound_under_a_limit_on_a_flag():
     def model(x, rng):
         return {"cost": -x[0], "late": float(rng.random() < 1 / (1 + np.exp(6 - 2 * x[0])))}

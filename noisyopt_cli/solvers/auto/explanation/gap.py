@@ -8,15 +8,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from noisyopt_cli.core.constraints.domain import ConstrainedDomain
 from noisyopt_cli.numerics.arrays import Array
 from noisyopt_cli.solvers.auto.acquisition.goals import goals_at
 from noisyopt_cli.solvers.auto.common import CLEAR, TINY, middle
 from noisyopt_cli.solvers.auto.explanation.local_model import LocalModel, edges, lagrangian
 from noisyopt_cli.solvers.auto.model.fit import spectral
 from noisyopt_cli.solvers.auto.model.process import Posterior
+from noisyopt_cli.solvers.auto.model.surrogate import ACTIVE
 
 DRAWS = 500
 LEVEL = 0.95
+PROBES = 64  # of the allowed region
 MOST_STEPS = 16  # on a lattice, that are paired
 LADDER = 2.0 ** np.append(np.arange(-20, -8, 2), np.arange(-8, 0.1, 0.5))  # of the sites' distance
 # These were set on the tuning part of benchmarks/coverage.py.
@@ -61,14 +64,32 @@ def gap_of(model: LocalModel) -> Gap:
 
 
 def _unfit_kind(model: LocalModel) -> str:
-    """The kinds of problem on which the bound was measured to fail."""
+    """The kinds of problem on which the bound was measured to fail; empty for the others."""
     search = model.search
     if any(map(model.has_two_values, range(1, len(model.units)))):
         return "a limited metric takes only two values, which tell little of where the limit lies"
     steps = search.frame.decode(search.frame.neighbours(model.shape.x)[0])
     if len(steps) and not (search.task.domain.allows(steps) & model.meets_limits(steps)).all():
         return "a constraint bars a discrete step, so a better point may lie many steps away"
+    if _is_hollow(model):
+        return "the allowed region is not convex, so another part of it may be better"
     return ""
+
+
+def _is_hollow(model: LocalModel) -> bool:
+    """Whether the answer is at an edge, and the way to some allowed point breaks a constraint."""
+    domain, x = model.search.task.domain, model.x
+    if not isinstance(domain, ConstrainedDomain) or not domain.known.nonlinear:
+        return False
+    if not model.shape.expansion.multipliers.any() and domain.excess(x[None]).max() < -ACTIVE:
+        return False
+    moves = np.random.default_rng(0).normal(size=(PROBES, len(x)))
+    points = domain.repair(x + moves * np.geomspace(1, 20, PROBES)[:, None], x)
+    ends = domain.coordinates.to_user(np.vstack([x, points, model.sites]))
+    ends = ends[domain.known.allows(ends)]
+    ways = np.vstack([ends[0] + share * (ends - ends[0]) for share in (0.1, 0.5, 0.9)])
+    excess = np.nan_to_num(domain.known.nonlinear_excess(ways), posinf=0, neginf=0)
+    return bool((excess > 1e-9 * (1 + np.abs(excess).max(axis=0))).any())
 
 
 def _allowing_for_a_kink(model: LocalModel, bound: float) -> float:
