@@ -17,7 +17,7 @@ from noisyopt_cli.solvers.auto.model.surrogate import PENALTY
 MODEL_SITES = 100  # a fit costs their cube
 RANKED_SITES = 1500  # of which those are chosen; ranking costs their square
 OVERHANG = 0.25  # of a box's width: sites so far outside still tell of it
-STALE = 1.1  # the growth of the calls after which the kernels are learnt again
+STALE = 1.2  # the growth of the calls after which the kernels are learnt again
 CONCAVE_WARPS = 8
 CONVEX_POLES = (1.03, 1.15, 1.6, 100.0)  # times the greatest height; the last changes nothing
 LOW_SHARE = 0.1  # of the sites stay on a warp's straight part, lest the lowest become a spike

@@ -22,7 +22,7 @@ from noisyopt_cli.solvers.auto.regions.region import Region, new_region
 from noisyopt_cli.solvers.auto.regions.search import Search
 
 AMPLE = 12  # stars left in the budget, from which on a region opens with a star of its own
-HOPE = 2.0  # times what a challenger may yet gain; twice that until a second basin is known
+HOPE, FIRST_HOPE = 2.0, 4.0  # times what a challenger may yet gain; more while one basin is known
 FIRST_RADIUS = 0.5  # of a challenger, as a share of the way to its neighbours
 
 
@@ -31,9 +31,10 @@ def next_request(now: Round, state: Standings) -> tuple[Request | None, Array]:
     if state.leader is None:
         survey = Survey(now, state.kernels[0])
         if not survey.is_over():
-            step = survey.local_step(state.stepped)
-            state.stepped = len(now.sites.of_call) if step else state.stepped
-            return survey.design() or step or survey.probes(), survey.best()
+            if step := survey.local_step(state.stepped):
+                state.stepped = len(now.sites.of_call)
+                return step, survey.lowest
+            return survey.design() or survey.probes(), survey.best()
         state.leader = first_leader(now, survey)
         state.seen = len(now.sites.of_call) if survey.length else 0
     race = Race(now, state, state.leader)
@@ -113,7 +114,7 @@ class Race:
                 self._retire(search, is_minimum=False)
             return
         search.refit()
-        gap, hope = region.value - leader.value, HOPE * (1 if state.basins else 2)
+        gap, hope = region.value - leader.value, HOPE if state.basins else FIRST_HOPE
         is_settled = hope * region.potential() < gap or region.has_settled(noise)
         if basins.has_joined(search, [Basin(self.leader.x, leader.value), *state.basins], noise):
             self._retire(search, is_minimum=False)
@@ -166,6 +167,7 @@ class Race:
             radius = FIRST_RADIUS * min(gap / np.sqrt(frame.dim), np.inf if leader.is_lost() else 1)
             region = self._state.challenger = _open_region(self._now, frame, x, radius)
             region.prices, region.way = leader.region.prices, max(radius, 1.0)
+            region.is_challenger = True
             self._challenger = self._search(region)
 
     def _retire(self, loser: Search, is_minimum: bool) -> None:
@@ -196,7 +198,7 @@ class Race:
         """The leader's next calls."""
         if self.leader.region.is_exhausted and not len(self._now.running):
             return None
-        return next_calls(self.leader, self._now.running, is_first=not self._state.starts)
+        return next_calls(self.leader, self._now.running)
 
     def answer(self) -> Array:
         """The leader's last step if safe, unless a challenger or a site is clearly lower."""

@@ -1,12 +1,13 @@
 """The first phase: a design, then the box's model and a local model take turns."""
 
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
 from noisyopt_cli.core.requests import Request
 from noisyopt_cli.numerics.arrays import Array
-from noisyopt_cli.solvers.auto.box.landscape import Kernels, fit_landscape
+from noisyopt_cli.solvers.auto.box.landscape import Kernels, Landscape, fit_landscape
 from noisyopt_cli.solvers.auto.box.points import Box, distinct
 from noisyopt_cli.solvers.auto.common import STEEP, distances
 from noisyopt_cli.solvers.auto.data.decades import read_check
@@ -43,13 +44,19 @@ def design_size(now: Round) -> int:
 
 
 class Survey:
-    """Fits the box's model, and so updates `kernels`; its methods only plan."""
+    """Its methods only plan, but that a fit of the box's model updates `kernels`."""
 
     def __init__(self, now: Round, kernels: Kernels) -> None:
-        self._now, self.length = now, survey_length(now)
-        self._box = Box.of(now.task, now.lowest_site(now.task.start))
+        self._now, self._kernels, self.length = now, kernels, survey_length(now)
+        self.lowest = now.lowest_site(now.task.start)
+        self._box = Box.of(now.task, self.lowest)
+
+    @cached_property
+    def landscape(self) -> Landscape | None:
+        """The model of the box, once half the design is in."""
+        now = self._now
         is_ready = self.length > 0 and 2 * np.count_nonzero(now.sites.counts) >= design_size(now)
-        self.landscape = fit_landscape(self._box, now.sites, kernels) if is_ready else None
+        return fit_landscape(self._box, now.sites, self._kernels) if is_ready else None
 
     def is_over(self) -> bool:
         """A region is not opened on a small part of the calls while the rest are running."""
@@ -59,8 +66,7 @@ class Survey:
 
     def best(self) -> Array:
         """The answer so far."""
-        now = self._now
-        return self.landscape.incumbent() if self.landscape else now.lowest_site(now.task.start)
+        return self.landscape.incumbent() if self.landscape else self.lowest
 
     def design(self) -> Request | None:
         """The start, the middle and a Latin hypercube; replications give a first sight of noise."""
@@ -82,12 +88,12 @@ class Survey:
         """
         task, sites, running, rng = self._now
         rows, finished = np.flatnonzero(sites.counts), len(sites.of_call)
-        if not self.landscape or np.isinf(self.length) or len(rows) <= star_size(task) + 1:
+        if np.isinf(self.length) or len(rows) <= star_size(task) + 1 or not sites.vary(rows):
             return None
-        has_won = (self.landscape.points[0] == sites.points[sites.of_call[-1]]).all()
+        has_won = (self.lowest == sites.points[sites.of_call[-1]]).all()
         if finished + has_won < stepped + 2:
             return None
-        search = rebuild(task, sites, rows, rng, self.best(), np.ones(task.dim), is_rough=True)
+        search = rebuild(task, sites, rows, rng, self.lowest, np.ones(task.dim), is_rough=True)
         point, gain = search.step()
         x = search.decode(point)[None]
         is_new = distances(x, np.vstack([sites.points, running])).min() > 0

@@ -12,6 +12,7 @@ from noisyopt_cli.solvers.auto.model.hyperparameters import STREAM
 from noisyopt_cli.solvers.auto.model.surrogate import Surrogate
 from noisyopt_cli.solvers.auto.regions.region import Ask, Region
 from noisyopt_cli.solvers.auto.regions.step import best_of
+from noisyopt_cli.solvers.auto.regions.window import FALLBACKS
 
 
 def is_setback(region: Region, sites: Sites, step: Ask) -> bool:
@@ -42,7 +43,7 @@ def choose(
     points, chance = frame.encode(sites.points[rows]), _chance(region, sites, sites.counts[rows])
     is_allowed = frame.domain.allows(sites.points[rows])
     merits = np.where(is_allowed, region.merit(region.window.fitted), np.inf)
-    lowest = np.argsort(merits, kind="stable")[: min(3, is_allowed.sum())]
+    lowest = np.argsort(merits, kind="stable")[: min(FALLBACKS, is_allowed.sum())]
     options = np.vstack([region.centre, before, points[lowest]])
     is_at = (options[:, None] == points).all(axis=2)
     floors = np.where(is_at, sites.means[rows, 0] - chance, -np.inf).max(axis=1)

@@ -9,6 +9,7 @@ from noisyopt_cli.solvers.auto.data.sites import Sites
 from noisyopt_cli.solvers.auto.regions.region import Ask, Region
 
 LEAP = 300.0  # times both the usual height and the forecast: more than any scout is meant to rise
+CLIFF = 0.25  # of the usual height: a site with more slack is kept away from
 
 
 def note_leaps(region: Region, sites: Sites, asks: list[Ask], memory: int) -> None:
@@ -30,7 +31,7 @@ def safety(region: Region, sites: Sites, frame: Frame, memory: int) -> Safety:
     window = region.window
     went_well = sites.went_well()
     rises = window.fitted[:, 0] - region.values[0]
-    went_well[window.rows[window.slack[:, 0] > middle(np.abs(rises)) / 4]] = 0
+    went_well[window.rows[window.slack[:, 0] > CLIFF * middle(np.abs(rises))]] = 0
     went_well[region.leaps] = 0
     rows = np.union1d(window.rows, np.arange(len(went_well))[-memory:])
     return Safety(frame.encode(sites.points[rows]), went_well[rows])

@@ -10,11 +10,18 @@ from noisyopt_cli.numerics.arrays import Array, BoolArray, IntArray
 from noisyopt_cli.solvers.auto.common import CLEAR, GROWTH, STEEP, lengths, middle
 from noisyopt_cli.solvers.auto.data.decades import check_points
 from noisyopt_cli.solvers.auto.data.frame import Frame, count_axes
-from noisyopt_cli.solvers.auto.regions.region import Ask
+from noisyopt_cli.solvers.auto.regions.region import SAME_POINT, Ask
 from noisyopt_cli.solvers.auto.regions.search import Search
 from noisyopt_cli.solvers.auto.regions.window import capacity
 
 UNEVEN = 8.0  # a factor by which a radius may be wrong without harm
+STARS_A_REPLICATION = 4  # that the budget must hold for each extra call at the first centre
+PAIRED_AXES = 3  # of the first star are called on two common streams, to see what those cancel
+TRIES = 4  # calls a variable for each that succeeded, after which a model makes do with few sites
+CLOUDS = 13  # sizes of a cloud, each twice as far from the radius as the last on its side
+INNERMOST = 1 / 3  # of the radius: a nearer site is no part of the star
+DIP = 3.0  # times lower than farther out, at which a star has found the sides of a dip
+RESCALING_SHARE = 1 / 3  # of the budget, at most
 
 
 def star_size(task: Task) -> int:
@@ -30,46 +37,51 @@ def first_scale(task: Task, is_log: BoolArray) -> Array:
     return _power_of_two(np.where(is_hint & ~is_log, sizes / GROWTH, 1.0))
 
 
-def opening(search: Search, running: Array, is_first: bool = False) -> Request | None:
+def opening(search: Search, running: Array) -> Request | None:
     """The next calls, or None once a model can be fitted."""
-    region, sites, frame = search.region, search.sites, search.frame
+    region, dim = search.region, search.frame.dim
     if region.priors:
         return None
-    rows, x = region.window.rows, region.centre
     if not region.calls:
-        points = np.vstack([x, _star(frame, x, region.radius)])
-        points = points[np.sort(np.unique(points, axis=0, return_index=True)[1])]
-        if not frame.unordered.any():  # a tight budget gets slopes, and keeps calls to use them
-            points = points[: max(frame.dim + 2, search.task.remaining // 2)]
-        counts = np.ones(len(points), dtype=np.int64)
-        if len(sites.points) > frame.dim + 1 and not is_first:
-            return _asking(search, points, counts)
-        counts[0] += min(search.task.remaining // (4 * len(points)), 2)  # first sight of the noise
-        if search.task.common_streams:  # and of what streams cancel, on a few axes
-            counts[1 : min(frame.dim, 3) + 1] = min(counts[0], 2)
-        star, checks = _asking(search, points, counts), check_points(search.task)
-        counts = np.append(counts, np.ones(len(checks), dtype=np.int64))
-        return Request(np.vstack([star.points, checks]), counts)
-    points, means = search.points(rows), sites.means[rows]
-    is_centre = lengths(points - x) <= 1e-9 * (region.radius + lengths(x))
+        return _first_calls(search)
+    rows, x = region.window.rows, region.centre
+    points, means = search.points(rows), search.sites.means[rows]
+    is_centre = lengths(points - x) <= SAME_POINT * (region.radius + lengths(x))
     if is_centre.any() and not region.asks and (request := _rescaled(search, rows[is_centre][0])):
         return request
-    is_enough = len(rows) > frame.dim + 1
-    if not sites.vary(rows) or not (is_enough or region.calls > 4 * frame.dim * (1 + len(rows))):
+    is_enough = len(rows) > dim + 1
+    if not search.sites.vary(rows) or not (
+        is_enough or region.calls > TRIES * dim * (1 + len(rows))
+    ):
         centre = x if is_enough or not len(rows) else points[means[:, 0].argmin()]
-        turn = 0 if len(running) else region.calls // (frame.dim + 1) - 1
-        region.is_flat = is_enough
-        region.is_exhausted = is_enough and turn > 12
-        return _asking(search, _cloud(frame, centre, region.radius, turn, search.rng), 1)
+        turn = 0 if len(running) else region.calls // (dim + 1) - 1
+        region.is_flat, region.is_exhausted = is_enough, is_enough and turn >= CLOUDS
+        return _asking(search, _cloud(search.frame, centre, region.radius, turn, search.rng), 1)
     first = is_centre.argmax() if is_centre.any() else means[:, 0].argmin()
-    region.centre = x if is_centre.any() else frame.repair(points[[first]], x)[0]
+    region.centre = x if is_centre.any() else search.frame.repair(points[[first]], x)[0]
     region.values, region.recent = means[first], points
     region.is_flat = region.is_exhausted = False
-    region.radius *= math.sqrt(frame.dim / 2)
+    region.radius *= math.sqrt(dim / 2)
     rises = means[:, 0] - means[first, 0]
-    is_wild = rises > STEEP * _usual(rises, search.jump()) / UNEVEN
-    region.window.slack[:, 0] = is_wild * rises
+    region.window.slack[:, 0] = rises * (rises > STEEP * _usual(rises, search.jump()) / UNEVEN)
     return None
+
+
+def _first_calls(search: Search) -> Request:
+    """The star. The first of all also gives a first sight of the noise, and checks for poles."""
+    task, frame, x = search.task, search.frame, search.region.centre
+    points = np.vstack([x, _star(frame, x, search.region.radius)])
+    points = points[np.sort(np.unique(points, axis=0, return_index=True)[1])]
+    if not frame.unordered.any():  # a tight budget gets slopes, and keeps calls to use them
+        points = points[: max(frame.dim + 2, task.remaining // 2)]
+    counts = np.ones(len(points), dtype=np.int64)
+    if search.region.is_challenger:
+        return _asking(search, points, counts)
+    counts[0] += min(task.remaining // (STARS_A_REPLICATION * len(points)), 2)
+    if task.common_streams:
+        counts[1 : min(frame.dim, PAIRED_AXES) + 1] = min(counts[0], 2)
+    star, checks = _asking(search, points, counts), check_points(task)
+    return Request(np.vstack([star.points, checks]), np.append(counts, np.ones(len(checks), int)))
 
 
 def _asking(search: Search, points: Array, counts: IntArray | int) -> Request:
@@ -91,7 +103,7 @@ def _star(frame: Frame, x: Array, radius: float) -> Array:
 
 def _cloud(frame: Frame, x: Array, radius: float, turn: int, rng: np.random.Generator) -> Array:
     """Random points around `x`: at `radius`, then by turns farther and nearer, up to 64 times."""
-    power = turn % 13
+    power = turn % CLOUDS
     offsets = rng.standard_normal((frame.dim + 1, frame.dim))
     size = radius * GROWTH ** ((power + 1) // 2 * (1 if power % 2 else -1)) / np.sqrt(frame.dim)
     return frame.repair(x + offsets * np.where(frame.discrete, max(size, 1.0), size), x)
@@ -104,7 +116,7 @@ def _rescaled(search: Search, centre: int) -> Request | None:
     offsets = (search.points(rows) - region.centre) / region.radius
     rises = sites.means[rows, 0] - sites.means[centre, 0]
     sizes, jump = lengths(offsets), float((sites.highest - sites.lowest)[centre, 0])
-    on_axis = np.abs(offsets.T) > np.maximum(sizes * (1 - 1e-9), 1 / CLEAR)
+    on_axis = np.abs(offsets.T) > np.maximum(sizes * (1 - SAME_POINT), INNERMOST)
     is_inner = sizes < GROWTH
     usual = _usual(rises[on_axis.any(axis=0) & is_inner], jump)
     scale, factors = region.scale[frame.ordered], np.ones(len(frame.ordered))
@@ -123,12 +135,11 @@ def _rescaled(search: Search, centre: int) -> Request | None:
             factors[axis] = math.sqrt(usual / low)  # as if the walls were a parabola's
         elif low > CLEAR * jump and high - low <= jump + low / UNEVEN**2:
             # Both sides are equally high, as on a plateau around a dip: look closer.
-            factors[axis] = (
-                1 / UNEVEN if low > outer.min(initial=2 * low, where=outer > 0) / CLEAR else 1
-            )
+            is_level = DIP * low > outer.min(initial=2 * low, where=outer > 0)
+            factors[axis] = 1 / UNEVEN if is_level else 1
     factors = _power_of_two(np.maximum(factors, 1) if factors.max(initial=1) > 1 else factors)
     axes = np.flatnonzero(factors != 1)
-    if not len(axes) or region.calls > search.task.budget / CLEAR:
+    if not len(axes) or region.calls > RESCALING_SHARE * search.task.budget:
         return None
     gone = rows[on_axis[np.flatnonzero(factors < 1)].any(axis=0)]
     region.window = region.window[~np.isin(region.window.rows, gone)]

@@ -4,7 +4,7 @@ import numpy as np
 
 from noisyopt_cli.core.solver import Task
 from noisyopt_cli.numerics.arrays import Array, IntArray
-from noisyopt_cli.solvers.auto.common import CLEAR, STEEP, lengths, middle, typical
+from noisyopt_cli.solvers.auto.common import CLEAR, STEEP, TINY, lengths, middle, typical
 from noisyopt_cli.solvers.auto.data.decades import read_check
 from noisyopt_cli.solvers.auto.data.frame import Frame
 from noisyopt_cli.solvers.auto.data.sites import Sites
@@ -12,6 +12,11 @@ from noisyopt_cli.solvers.auto.regions.opening import UNEVEN, star_size
 from noisyopt_cli.solvers.auto.regions.region import Ask, Region, new_region
 from noisyopt_cli.solvers.auto.regions.search import Search
 from noisyopt_cli.solvers.auto.regions.window import capacity
+
+FIRST_SHARE = 1 / 3  # of the sites, the nearest, judge whether the others agree
+RECENT_SHARE = 0.75  # of the sites, the nearest, stand for the latest batches
+MOST_FITS, FITTED_SITES = 4, 300  # large windows are dear, and hold data enough to be right at once
+WIDEST_SHARE = 0.95  # the quantile of the offsets that counts as their range
 
 
 def rebuild(
@@ -36,17 +41,15 @@ def rebuild(
     rows = rows[np.argsort(gaps, kind="stable")]
     region.values, region.radius = sites.means[rows[0]], typical(gaps)
     region.way = max(float(lengths(x - task.start)), 1.0)
-    region.recent = search.points(rng.choice(rows[: 3 * len(rows) // 4 + 1], 2 * frame.dim + 2))
-    first = max(len(rows) // 3, 4 * frame.dim + 4)
+    star = star_size(task) + 1
+    region.recent = search.points(rng.choice(rows[: int(RECENT_SHARE * len(rows)) + 1], star))
+    first = max(int(FIRST_SHARE * len(rows)), 2 * star)
     search.admit(rows[:first])
     search.refit()
     if len(rows) > first:
         search.admit(rows[first:], _forecasts(search, rows[first:]))
         search.fits = []
-    if is_rough:
-        return search
-    # Large windows are dear, and hold data enough to be right at once.
-    for _ in range(max(min(300 // len(rows), 4), 1)):
+    for _ in range(0 if is_rough else np.clip(FITTED_SITES // len(rows), 1, MOST_FITS)):
         search.refit()
         search.forget(search.assess(*search.step())[1], len(rows))
     return search
@@ -74,7 +77,7 @@ def _best_point(task: Task, sites: Sites, rows: IntArray) -> Array:
         noise = np.median(sites.scatter[rows[is_replicated]], axis=0)
     errors = noise / np.sqrt(sites.counts[rows, None])
     means = sites.means[rows]
-    breach = (np.maximum(means - errors, 0)[:, 1:] / (np.ptp(means[:, 1:], axis=0) + 1e-300)).sum(1)
+    breach = (np.maximum(means - errors, 0)[:, 1:] / (np.ptp(means[:, 1:], axis=0) + TINY)).sum(1)
     is_outside = ~task.domain.allows(sites.points[rows])
     best = rows[np.lexsort([means[:, 0] + CLEAR * errors[:, 0], breach, is_outside])[0]]
     allowed: Array = task.domain.repair(sites.points[[best]], task.start)[0]
@@ -84,7 +87,7 @@ def _best_point(task: Task, sites: Sites, rows: IntArray) -> Array:
 def _scale(task: Task, x: Array, points: Array) -> Array:
     offsets = np.abs(points - x)
     # Sites that a bound or a constraint holds differ by rounding, which is no sign of a scale.
-    widest = np.quantile(offsets, 0.95, axis=0)
+    widest = np.quantile(offsets, WIDEST_SHARE, axis=0)
     rounding = widest / STEEP
     is_held = np.minimum(x - task.lower, task.upper - x) < rounding
     offsets *= offsets > rounding * (is_held | bool(task.domain.constraints))

@@ -6,12 +6,16 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from noisyopt_cli.numerics.arrays import Array, BoolArray, IntArray
-from noisyopt_cli.solvers.auto.common import CLEAR, distances, lengths
+from noisyopt_cli.solvers.auto.common import distances, lengths
 from noisyopt_cli.solvers.auto.data.frame import Frame
 from noisyopt_cli.solvers.auto.model.fit import square_root
 from noisyopt_cli.solvers.auto.model.hyperparameters import Hyperparameters
 
 SETTLED = 0.02  # of the gain in the calls before: so sharp a fall shows convergence
+LATELY = 1 / 3  # of a region's calls count as its latest, and as its earliest
+SURE = 3.0  # times the expected regret, which the true regret seldom exceeds
+SAME_POINT = 1e-9  # the relative gap that rounding may make
+AS_CALLED = 1e-6  # the same, by way of the user's units
 
 
 @dataclass
@@ -73,18 +77,14 @@ class Region:
     regret: float = np.inf
     is_exact: bool = True  # whether noise is small beside what is left to gain
     successes: int = 0  # steps in a row that clearly gained; negative for setbacks
+    is_challenger: bool = False  # whether it began as one
     is_flat: bool = False
     is_exhausted: bool = False
 
-    @property
-    def wide_prices(self) -> Array:
-        """For points far apart. At a jump in a limit, `prices` shrink with the region."""
-        prices: Array = np.maximum(self.prices, 1)
-        return prices
-
     def merit(self, outputs: Array) -> Array:
         """The objective plus the price of any excess; outputs lie along the last axis."""
-        merits: Array = outputs[..., 0] + np.maximum(outputs[..., 1:], 0) @ self.wide_prices
+        prices = np.maximum(self.prices, 1)  # at a jump in a limit, they shrink with the region
+        merits: Array = outputs[..., 0] + np.maximum(outputs[..., 1:], 0) @ prices
         return merits
 
     def gain(self) -> float:
@@ -93,20 +93,14 @@ class Region:
 
     def potential(self) -> float:
         """What more calls may gain: as much as the latest third did, and the expected regret."""
-        return (
-            self._gain_since(min(2 * self.calls / 3, self.calls - 2 * len(self.centre) - 2))
-            + self.regret
-        )
+        latest = max(LATELY * self.calls, 2 * len(self.centre) + 2)
+        return self._gain_since(self.calls - latest) + self.regret
 
     def has_settled(self, noise: float) -> bool:
         """Whether its gains have died away, or are lost in `noise`; a crawl's do neither."""
-        earlier = self._gain_since(self.calls / 3)
-        if np.isinf(earlier):
-            earlier = self.gain()
-        is_lost = self.potential() < noise and CLEAR * self.regret < noise and self.successes <= 0
-        return (
-            self.is_exhausted or is_lost or self.potential() < SETTLED * min(earlier, self.gain())
-        )
+        earlier = min(self._gain_since(LATELY * self.calls), self.gain())
+        is_lost = max(self.potential(), SURE * self.regret) < noise and self.successes <= 0
+        return self.is_exhausted or is_lost or self.potential() < SETTLED * earlier
 
     def _gain_since(self, calls: float) -> float:
         earlier = [value for spent, value in self.progress if spent <= calls]
@@ -162,7 +156,7 @@ def answered(asks: list[Ask], points: Array) -> list[tuple[int, Ask]]:
     asked = np.array([ask.point for ask in asks])
     gaps = distances(asked, points)
     rows = gaps.argmin(axis=1)
-    is_answered = gaps.min(axis=1) <= 1e-6 * lengths(asked) + 1e-12
+    is_answered = gaps.min(axis=1) <= AS_CALLED * (lengths(asked) + AS_CALLED)
     pairs = [(int(rows[index]), asks[index]) for index in np.flatnonzero(is_answered)]
     asks[:] = [ask for ask, is_done in zip(asks, is_answered, strict=True) if not is_done]
     return pairs

@@ -10,19 +10,23 @@ from noisyopt_cli.numerics.arrays import Array, BoolArray, IntArray
 from noisyopt_cli.solvers.auto.acquisition.candidates import Box, cautious_box
 from noisyopt_cli.solvers.auto.acquisition.goals import Goals, goals_at
 from noisyopt_cli.solvers.auto.acquisition.regret import Shape, shape_at
-from noisyopt_cli.solvers.auto.common import CLEAR, lengths
+from noisyopt_cli.solvers.auto.acquisition.subproblem import Trust
+from noisyopt_cli.solvers.auto.common import CLEAR, STEEP, TINY, lengths
 from noisyopt_cli.solvers.auto.data.frame import Frame
-from noisyopt_cli.solvers.auto.data.safety import Safety
+from noisyopt_cli.solvers.auto.data.safety import SAFE, Safety
 from noisyopt_cli.solvers.auto.data.sites import Sites
 from noisyopt_cli.solvers.auto.model.fit import Fit
 from noisyopt_cli.solvers.auto.model.hyperparameters import MISFIT, NOISE, STREAM
 from noisyopt_cli.solvers.auto.model.surrogate import Surrogate
 from noisyopt_cli.solvers.auto.regions import centre, hazards, trust, window
-from noisyopt_cli.solvers.auto.regions.region import Ask, Region, answered
-from noisyopt_cli.solvers.auto.regions.step import Trust, descend
+from noisyopt_cli.solvers.auto.regions.region import SAME_POINT, Ask, Region, answered
+from noisyopt_cli.solvers.auto.regions.step import descend
 
 FARTHEST = 100.0  # times the way come so far; beyond that a simulator is likely out of its depth
 NEGLIGIBLE = 2.0  # times the noise: with more than this to gain, single calls can judge a step
+LAST_DIGIT, FINEST = 1e-15, 1e-10  # of a value and of a position: nothing smaller is worth a call
+PLATEAU_SHARE = 0.8  # of the values, that must be alike
+MISFIT_AS_NOISE = 3.0  # times the noise's variance: so much misfit may be noise
 
 
 class Search:
@@ -110,7 +114,7 @@ class Search:
             trust.judge(region, surrogate, before, tried, sound[-1].promised or 0.0)
         elif steps:
             point = steps[-1].point
-            is_hazard = self.safety()(point[None])[0] < 0.5
+            is_hazard = self.safety()(point[None])[0] < SAFE
             trust.shrink(region, float(lengths(point - before)), is_hazard)
 
     def step(self, is_final: bool = False) -> tuple[Array, float]:
@@ -144,9 +148,9 @@ class Search:
         region.is_exact = is_exact and not is_trapped
         region.is_flat = (shape.is_flat and not is_exact) or is_trapped
         extent = max(lengths(region.recent - x).max(), region.radius)
-        is_level = goals.regret + promised < 1e-15 * abs(region.values[0]) + 1e-140
+        is_level = goals.regret + promised < LAST_DIGIT * abs(region.values[0]) + TINY / FINEST
         is_level &= (region.values[1:] <= 0).all()
-        is_point = extent < 1e-10 * (1 + np.abs(x).max())
+        is_point = extent < FINEST * (1 + np.abs(x).max())
         region.is_exhausted = bool((is_point or is_level) and not self.sites.scatter.any())
         return shape, goals
 
@@ -156,24 +160,19 @@ class Search:
         kept = window.worth_keeping(self.fits, goals, rows, limit, self.jump())
         # Beside sites so much farther away, the near ones would be lost in rounding.
         gaps = lengths(self.points(rows) - self.region.centre)
-        kept &= gaps <= 1e3 * max(self.region.radius, np.sort(gaps)[: 3 * self.frame.dim + 6][-1])
+        kept &= gaps <= STEEP * max(
+            self.region.radius, np.sort(gaps)[: window.core(self.frame.dim)][-1]
+        )
         self.region.window = self.region.window[kept]
 
-    def noise_at(self, rises: Array) -> Array:
-        """The standard deviation of one call's merit, so far above the centre's."""
+    def noise(self) -> float:
+        """The standard deviation of one call's merit at the centre."""
         region = self.region
         if not region.priors:
-            return np.zeros(len(rises))
+            return 0.0
         variances = np.array([p.variances[[NOISE.start, STREAM.start]] for p in region.priors])
         variances[0, 0] = region.noise
-        _, by_level, relative = region.priors[0].variances[NOISE]
-        rises = np.maximum(rises, 0)
-        least = np.append(1, region.prices) ** 2 @ variances.sum(axis=1)
-        deviations: Array = np.sqrt(least + by_level * rises + relative * rises**2)
-        return deviations
-
-    def noise(self) -> float:
-        return float(self.noise_at(np.zeros(1))[0])
+        return float(np.sqrt(np.append(1, region.prices) ** 2 @ variances.sum(axis=1)))
 
     def reaches(self, rows: IntArray) -> BoolArray:
         """Whether each site lies among the region's recent calls, or not far beyond."""
@@ -192,7 +191,9 @@ class Search:
             return not is_feasible.any()
         rises = np.abs(outputs[:, 0] - region.values[0])
         chance = max(CLEAR * self.noise(), self.jump())
-        return not region.priors or bool(max(np.quantile(rises, 0.8), region.gain()) <= chance)
+        return not region.priors or bool(
+            max(np.quantile(rises, PLATEAU_SHARE), region.gain()) <= chance
+        )
 
     def box(self, x: Array) -> Box:
         """How far a move from `x` may go towards each bound."""
@@ -219,8 +220,8 @@ class Search:
         noise, misfit = region.priors[0].variances[[NOISE.start, MISFIT.start]]
         if region.twin is not None:
             gaps = lengths(data.points - region.twin)
-            if gaps.min() <= 1e-9 * lengths(region.twin):
+            if gaps.min() <= SAME_POINT * lengths(region.twin):
                 first, second = data.means[np.argsort(gaps)[:2]]
-                region.roughness = max(2 * (first - second) ** 2 - 6 * CLEAR * noise, 0)
+                region.roughness = 2 * max((first - second) ** 2 - CLEAR**2 * noise, 0)
                 region.twin = None
-        region.noise = float(noise + min(misfit, max(CLEAR * noise, region.roughness)))
+        region.noise = float(noise + min(misfit, max(MISFIT_AS_NOISE * noise, region.roughness)))

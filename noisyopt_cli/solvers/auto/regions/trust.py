@@ -10,6 +10,8 @@ from noisyopt_cli.solvers.auto.regions.step import merit
 
 FAIR_SHARE = 0.3  # of the promised gain, for a step to count as a success; usual in trust regions
 RELAXING = 0.7  # of a radius that the step did not need
+REAL_GAIN = 2.0  # standard deviations that the gain of a success must exceed
+SETBACK = 3  # fair steps that it takes to make up for one that was clearly worse
 
 
 def judge(
@@ -27,7 +29,7 @@ def judge(
     moved = float(lengths(tried - before))
     # Under noise, the models are good for as far as the calls that they rest on.
     extent = 0.0 if region.is_exact else middle(lengths(region.recent - tried))
-    if moved > 0 and gain > max(2 * error, FAIR_SHARE * promised):
+    if moved > 0 and gain > max(REAL_GAIN * error, FAIR_SHARE * promised):
         region.radius = max(GROWTH * moved, RELAXING * region.radius, extent)
         region.successes = max(region.successes, 0) + 1
         if gain > CLEAR * error:
@@ -47,4 +49,4 @@ def shrink(region: Region, moved: float, is_hazard: bool) -> None:
     region.radius = max(min(moved, region.radius), region.radius / GROWTH) / GROWTH
     if is_hazard:
         region.radius = max(region.radius, min(RELAXING * before, GROWTH**2 * moved))
-    region.successes = -3
+    region.successes = -SETBACK

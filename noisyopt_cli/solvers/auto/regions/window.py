@@ -5,7 +5,7 @@ import numpy as np
 from noisyopt_cli.core.solver import Task
 from noisyopt_cli.numerics.arrays import Array, BoolArray, IntArray
 from noisyopt_cli.solvers.auto.acquisition.goals import Goals
-from noisyopt_cli.solvers.auto.common import CLEAR, GROWTH
+from noisyopt_cli.solvers.auto.common import CLEAR, TINY
 from noisyopt_cli.solvers.auto.data.sites import NO_OVERLAP, Sites
 from noisyopt_cli.solvers.auto.model.fit import Fit, fit, outlier_slack
 from noisyopt_cli.solvers.auto.model.hyperparameters import MISFIT, RELATIVE_ERROR, NoiseBounds
@@ -15,12 +15,23 @@ from noisyopt_cli.solvers.auto.regions.region import Ask, Region, Window
 SITES_PER_VARIABLE = 50  # enough for the quadratic and some higher terms up to 20 variables
 MOST_SITES = 750  # a fit costs their cube in time, and 7 matrices of their square in memory
 WILD = 10.0  # times the mean squared innovation of the low sites: another kind of landscape
+WILD_HEIGHT = 30.0  # times that of the lower half, if the model cannot tell such values apart
+BREAK_EVIDENCE = 16.0  # twice the log-likelihood ratio; high, since the best of many splits counts
+MOST_DROPPED = 0.2  # of the sites at one break, since the next fit may see none
+KEPT_SHARE = 1 / 3  # of the sites, the lowest at a break and the newest otherwise, always stay
+FALLBACKS = 3  # the lowest sites, which the centre may go back to
+USUAL_BUDGET = 100  # calls a variable
 
 
 def capacity(task: Task) -> int:
     """The most sites in a window; a large budget earns a richer model."""
-    wealth = max(task.budget / (100 * task.dim), 1) ** 0.25
-    return min(int(SITES_PER_VARIABLE * (task.dim + 1.5) * min(wealth, GROWTH)), MOST_SITES)
+    wealth = max(task.budget / (USUAL_BUDGET * task.dim), 1) ** 0.25
+    return min(int(SITES_PER_VARIABLE * (task.dim + 1.5) * min(wealth, 2)), MOST_SITES)
+
+
+def core(dim: int) -> int:
+    """The nearest or lowest sites, without which a model is not fitted."""
+    return 3 * (dim + 2)
 
 
 def extended(region: Region, sites: Sites, rows: IntArray, asks: list[Ask]) -> Window:
@@ -89,9 +100,8 @@ def wild_sites(region: Region, jump: float) -> IntArray:
     if not region.is_exact or region.priors[0].variances[MISFIT][1] < (RELATIVE_ERROR / 2) ** 2:
         return region.window.rows[:0]
     usual = np.sort(heights)[: max(len(region.centre) + 2, len(heights) // 2)][-1]
-    wild: IntArray = region.window.rows[
-        heights > CLEAR * WILD * (max(usual, CLEAR * jump) or np.inf)
-    ]
+    ceiling = WILD_HEIGHT * (max(usual, CLEAR * jump) or np.inf)
+    wild: IntArray = region.window.rows[heights > ceiling]
     return wild
 
 
@@ -113,7 +123,7 @@ def worth_keeping(
         for each, contrasts in zip(fits, goals.contrasts, strict=True):
             worth += (each.process.influence(goals.points, contrasts) ** 2).sum(0) * each.left_out
         # The newest are what tests the model, and the lowest are places to fall back to.
-        worth[np.argsort(rows)[-(limit // 3) :]] = worth[:3] = np.inf
+        worth[np.argsort(rows)[-int(KEPT_SHARE * limit) :]] = worth[:FALLBACKS] = np.inf
         kept = np.flatnonzero(is_kept)
         is_kept[kept[np.argsort(worth[kept])[:excess]]] = False
     return is_kept
@@ -123,19 +133,19 @@ def tame_count(innovations: Array, dim: int) -> int:
     """How many sites, lowest first, come before a clear rise in the size of the innovations.
 
     Sites beyond such a break set the variances, and leave the model far too unsure near the
-    minimum. At most a fifth go at once, since the next fit may see no break.
+    minimum.
     """
     count, fixed = len(innovations), dim + 1
-    splits = np.arange(max(3 * dim + 6, count // 3), count)
+    splits = np.arange(max(core(dim), int(KEPT_SHARE * count)), count)
     if not len(splits):
         return count
-    sums = np.cumsum(innovations**2 + 1e-30)
+    sums = np.cumsum(innovations**2 + TINY)
     low = sums[splits - 1] / (splits - fixed)
-    high = (sums[-1] - sums[splits - 1]) / (count - splits) + 1e-30
+    high = (sums[-1] - sums[splits - 1]) / (count - splits) + TINY
     pooled = sums[-1] / (count - fixed)
     # Twice the log-likelihood ratio of two variances against one.
     evidence = (splits - fixed) * np.log(pooled / low) + (count - splits) * np.log(pooled / high)
     evidence[high < WILD * low] = 0
-    if evidence.max() < (CLEAR + 1) ** 2:
+    if evidence.max() < BREAK_EVIDENCE:
         return count
-    return max(int(splits[evidence.argmax()]), 4 * count // 5)
+    return max(int(splits[evidence.argmax()]), int((1 - MOST_DROPPED) * count))
