@@ -80,11 +80,11 @@ class Race:
         self._now, self._state = now, state
         self.leader = self._search(leader)
         self._challenger = self._search(state.challenger) if state.challenger else None
-        self._take_in()
+        self.take_in()
 
     # What changes the standings.
 
-    def _take_in(self) -> None:
+    def take_in(self) -> None:
         """Give each region the calls that it asked for, and the leader any others near it."""
         state, sites, leader = self._state, self._now.sites, self.leader
         rows = np.unique(sites.of_call[state.seen :])
