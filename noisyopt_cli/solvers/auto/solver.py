@@ -12,6 +12,7 @@ from noisyopt_cli.core.requests import Request
 from noisyopt_cli.core.solver import Task
 from noisyopt_cli.core.space import Space
 from noisyopt_cli.numerics.arrays import Array
+from noisyopt_cli.solvers.auto.data.outdated import as_failed, outdated_rows
 from noisyopt_cli.solvers.auto.data.sites import Pool
 from noisyopt_cli.solvers.auto.explanation.account import bound_at, explain
 from noisyopt_cli.solvers.auto.race.race import final_answer, next_request
@@ -59,12 +60,15 @@ class _Planner(Planner):
         self._task, self._tolerance, self._pool = task, tolerance, Pool()
         self._checked: int = saved["checked"] if saved else 0  # calls, when the bound was too wide
         self._entropy: int = saved["entropy"] if saved else int(task.rng.integers(2**63))
+        self._outdated: list[int] = saved["outdated"] if saved else []  # rows of the data
         self._standings: Standings | None = from_plain(Standings, saved and saved["standings"])
 
     def propose(self, history: History) -> Request | str:
         task = self._task
         if self._is_within_tolerance(history):
             return f"the gap bound is under the tolerance of {self._tolerance:g}"
+        if outdated := sorted({*outdated_rows(task, history)} - {*self._outdated}):
+            self._set_aside(outdated)
         now = self._round(history)
         self._standings = state = self._standings or taken_up(now)
         state.rounds += 1
@@ -82,8 +86,15 @@ class _Planner(Planner):
         self._announce(*self._answer(history))
 
     def save(self) -> dict[str, Any]:
-        standings = to_plain(self._standings)
-        return {"entropy": self._entropy, "checked": self._checked, "standings": standings}
+        own = {"entropy": self._entropy, "checked": self._checked, "outdated": self._outdated}
+        return own | {"standings": to_plain(self._standings)}
+
+    def _set_aside(self, rows: list[int]) -> None:
+        """The standings rest on these rows, and so are rebuilt."""
+        self._outdated, self._standings = self._outdated + rows, None
+        self._task.details["answer"] = (
+            f"new calls failed beside {len(self._outdated)} of the data's rows, now set aside"
+        )
 
     def _is_within_tolerance(self, history: History) -> bool:
         """If so, it recommends. Looks are spaced out: each costs a fit, and may pass by luck."""
@@ -101,7 +112,8 @@ class _Planner(Planner):
 
     def _round(self, history: History) -> Round:
         rng = np.random.default_rng([self._entropy, len(history.values), len(history.running)])
-        return Round(self._task, self._pool.sites(history), history.running, rng)
+        sites = self._pool.sites(as_failed(history, self._outdated))
+        return Round(self._task, sites, history.running, rng)
 
     def _answer(self, history: History) -> tuple[Round, Standings, Array]:
         """On a copy of the standings, so that a look at the answer does not change the search."""
