@@ -58,7 +58,7 @@ def first_leader(now: Round, survey: Survey) -> Region:
     task, is_log = now.task, read_check(now.task, now.sites)[0]
     frame = Frame(task, first_scale(task, is_log), is_log)
     if survey.landscape:
-        return _open_region(now, frame, survey.best(), 1.0)
+        return resume_at(task, now.sites, now.rng, survey.best(), frame.scale)
     return new_region(frame, survey.best() if survey.length else task.start, 1.0, 1 + task.limits)
 
 

@@ -30,6 +30,7 @@ LEAST_PACE = 2 / 3  # of `NOISY_BATCH`, once the window is full
 SPARE_CALL = 8  # of so many calls, one goes to a step that is lost in the noise
 CHECK_SPACING = 1.5  # the growth of the calls between two checks of the noise
 FIRST_CHECK = 10  # calls a variable, before which noise that seems negligible is not checked
+EXACT_REACH = 20.0  # radii, of any call while noise is negligible
 TWIN_OFFSET = 1e-5  # of the radius
 
 
@@ -180,7 +181,7 @@ def _farthest(search: Search) -> float:
     progress = min(2 * region.calls / task.budget, 1) if region.is_flat else 1
     first = math.sqrt(search.frame.dim)
     farthest = float(region.way * first * (FARTHEST / first) ** progress / region.scale.max())
-    return min(farthest, GROWTH**2 * region.radius) if region.is_exact else farthest
+    return min(farthest, EXACT_REACH * region.radius) if region.is_exact else farthest
 
 
 def _suspect(search: Search) -> Array:

@@ -9,7 +9,7 @@ from noisyopt_cli.solvers.auto.regions.region import Region
 from noisyopt_cli.solvers.auto.regions.step import merit
 
 FAIR_SHARE = 0.3  # of the promised gain, for a step to count as a success; usual in trust regions
-RELAXING = 0.7  # of a radius that the step did not need
+RELAXING = 0.85  # of a radius that the step did not need
 REAL_GAIN = 2.0  # standard deviations that the gain of a success must exceed
 SETBACK = 3  # fair steps that it takes to make up for one that was clearly worse
 
