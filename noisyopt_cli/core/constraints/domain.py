@@ -123,6 +123,9 @@ class ConstrainedDomain(LatticeDomain):
             aim = excess + self._margin + (0 if self._flat else OVERSHOOT * excess.clip(min=0))
             aim = np.where(slopes.any(axis=-1), aim, -1.0)  # no step can change the others
             down, up = self.lower - here - self._margin, self.upper - here + self._margin
+            # Where a constraint holds only on a bound, a step cannot aim inside it.
+            ends = np.where(slopes > 0, down[:, None], up[:, None]).clip(-LARGEST, LARGEST)
+            aim = np.minimum(aim, -(slopes * ends).sum(axis=-1))
             steps = moving * shortest_steps(slopes, aim, down, up, self._margin / 4)
             if self._flat:
                 points[rows] = np.clip(here + steps, self.lower, self.upper)

@@ -10,7 +10,7 @@ from noisyopt_cli.solvers.auto.box.kernel import Kernel, fit_kernel, likeliest_w
 from noisyopt_cli.solvers.auto.box.points import Box
 from noisyopt_cli.solvers.auto.box.pooling import Pooled
 from noisyopt_cli.solvers.auto.box.process import fit_box
-from noisyopt_cli.solvers.auto.common import CLEAR, TINY, typical
+from noisyopt_cli.solvers.auto.common import CLEAR, TINY, middle, typical
 from noisyopt_cli.solvers.auto.data.sites import Sites
 from noisyopt_cli.solvers.auto.model.surrogate import PENALTY
 
@@ -44,10 +44,11 @@ class Landscape:
     """Its `points` are in order of merit, and `gaps` part each from the nearest better one."""
 
     def __init__(self, box: Box, sites: Sites, rows: IntArray, kernels: Kernels) -> None:
-        self.box, self._sites = box, sites
-        self._rows, self.gaps = _ranked(box, sites, rows)
-        self.points, means = sites.points[self._rows], sites.means[self._rows]
-        counts, calls = sites.counts[self._rows].astype(float), len(sites.of_call)
+        values = merits(sites, rows)
+        kept, self.gaps = _ranked(box, sites.points[rows], values)
+        self.box, self._merits, rows = box, values[kept], rows[kept]
+        self.points, means = sites.points[rows], sites.means[rows]
+        counts, calls = sites.counts[rows].astype(float), len(sites.of_call)
         # A fit from the last kernel may stay in its mode, so each doubling starts afresh.
         if calls.bit_length() > kernels.calls.bit_length():
             kernels.objective = kernels.limits = None
@@ -104,9 +105,8 @@ class Landscape:
         is_open = self.box.domain.allows(self.points)
         if not is_open.any():
             return self.box.start
-        if not self._limits:
-            values = self._sites.means[self._rows, 0]
-            is_open &= values <= values[is_open].min() + CLEAR * self._jump
+        values = self._merits
+        is_open &= values <= values[is_open].min() + CLEAR * self._jump
         best: Array = self.points[is_open][self.heights(self.points[is_open]).argmin()]
         return best
 
@@ -122,21 +122,23 @@ class Landscape:
 
 
 def merits(sites: Sites, rows: IntArray) -> Array:
-    """The objective plus the price of any breach, where a limit's spread costs many of its own."""
+    """The objective, plus many times its spread for each factor by which a breach exceeds noise."""
     means = sites.means[rows]
-    spreads = np.array([typical(np.abs(column - np.median(column))) for column in means.T])
-    values: Array = means[:, 0] + np.maximum(means[:, 1:], 0) @ (PENALTY * spreads[0] / spreads[1:])
+    spread, breaches = typical(np.abs(means[:, 0] - middle(means[:, 0]))), means[:, 1:].clip(min=0)
+    least = breaches.min(axis=0, where=breaches > 0, initial=np.inf)
+    units = least + sites.jumps(0 * means[0])[1:]
+    values: Array = means[:, 0] + PENALTY * spread * np.log1p(breaches / units).sum(axis=1)
     return values
 
 
-def _ranked(box: Box, sites: Sites, rows: IntArray) -> tuple[IntArray, Array]:
+def _ranked(box: Box, points: Array, values: Array) -> tuple[IntArray, Array]:
     """The sites to model, best first, and each one's distance from the nearest better one.
 
     Those kept are low or far from any better one, so a descent's cluster counts as a few sites.
     """
-    rows = rows[np.argsort(merits(sites, rows), kind="stable")]
+    rows = np.argsort(values, kind="stable")
     rows = rows[:: -(-len(rows) // RANKED_SITES)]
-    squares = box.squared_distances(sites.points[rows], sites.points[rows])
+    squares = box.squared_distances(points[rows], points[rows])
     nearest = squares.min(axis=1, where=np.tri(len(rows), k=-1, dtype=bool), initial=np.inf)
     kept = np.sort(np.argsort(-nearest / (1 + np.arange(len(rows))), kind="stable")[:MODEL_SITES])
     return rows[kept], np.sqrt(nearest[kept])

@@ -21,7 +21,7 @@ from noisyopt_cli.solvers.auto.regions.rebuild import resume_at
 from noisyopt_cli.solvers.auto.regions.region import Region, new_region
 from noisyopt_cli.solvers.auto.regions.search import Search
 
-AMPLE = 12  # stars left in the budget, from which on a region opens with a star of its own
+AMPLE = 6  # stars left in the budget, from which on a region opens with a star of its own
 HOPE, FIRST_HOPE = 2.0, 4.0  # times what a challenger may yet gain; more while one basin is known
 FIRST_RADIUS = 0.5  # of a challenger, as a share of the way to its neighbours
 
@@ -57,9 +57,11 @@ def first_leader(now: Round, survey: Survey) -> Region:
     """At the survey's best site, or at the start if there was no survey."""
     task, is_log = now.task, read_check(now.task, now.sites)[0]
     frame = Frame(task, first_scale(task, is_log), is_log)
-    if survey.landscape:
-        return resume_at(task, now.sites, now.rng, survey.best(), frame.scale)
-    return new_region(frame, survey.best() if survey.length else task.start, 1.0, 1 + task.limits)
+    x = survey.best() if survey.length else task.start
+    # Sites that never beat the start may be too far from it to tell of its surroundings.
+    if survey.landscape and ((x != task.start).any() or not _is_ample(now)):
+        return resume_at(task, now.sites, now.rng, x, frame.scale)
+    return new_region(frame, x, 1.0, 1 + task.limits)
 
 
 def _open_region(now: Round, frame: Frame, x: Array, radius: float) -> Region:
