@@ -51,9 +51,6 @@ class Auto(PlanningSolver):
     def explain(self, task: Task, history: History, space: Space, answer: Answer) -> dict[str, Any]:
         return explain(task, history, space, answer, self.tolerance)
 
-    def minimum_budget(self, dim: int) -> int:
-        return 2 * dim + 2
-
 
 class _Planner(Planner):
     def __init__(self, task: Task, tolerance: float | None, saved: dict[str, Any] | None) -> None:

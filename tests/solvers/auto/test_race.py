@@ -1,6 +1,9 @@
 """The whole box: several basins, few calls, many choices, parts that a constraint cuts off."""
 
+import tracemalloc
+
 import numpy as np
+import pandas as pd
 import pytest
 
 from noisyopt_cli import minimize
@@ -52,3 +55,51 @@ def test_it_crosses_the_ripples_of_a_bowl():
 
     # The start's own basin lies at 28, and those next to the lowest at 0.97.
     assert ripples(solve(ripples, [3.4, -3.6, 2.4], 600, bounds=(-5, 5)).x) < 1
+
+
+def test_thirty_calls_find_the_deepest_of_three_dips():
+    centres, depths = np.array([[0.2, 0.75], [0.55, 0.4], [0.8, 0.85]]), np.array([1, 0.5, 0.6])
+
+    def dips(x):
+        return -depths @ np.exp(-12 * ((x - centres) ** 2).sum(axis=1))
+
+    # A descent from the middle ends at -0.57.
+    assert dips(solve(dips, [0.5, 0.5], 30, bounds=(0, 1)).x) < -0.95
+
+
+def test_it_gains_with_under_two_calls_a_variable():
+    best = np.random.default_rng(0).uniform(0.6, 1, 25)
+    x = solve(lambda x: ((x - best) ** 2).sum(), np.zeros(25), 45, bounds=(0, 1)).x
+    assert ((x - best) ** 2).sum() < best @ best / 5
+
+
+@pytest.mark.parametrize("lowest", [0, -1])
+def test_both_parts_of_an_either_or_constraint_are_searched(lowest):
+    keys = {"bounds": (lowest, 5), "constraints": "min(x[0], x[1]) <= 0"}
+    result = solve(lambda x: ((x - [2, 3]) ** 2).sum(), [2, 0], 40, **keys)
+    assert result.x == pytest.approx([0, 3], abs=0.1)
+
+
+def test_new_failures_overrule_old_data():
+    data = pd.DataFrame({"x[0]": [0.5, 1, 3.3, 3.5, 3.8], "value": [2.2, 1, -1, -2, -1.5]})
+
+    def mean(x):
+        return np.nan if x[0] > 3 else (x[0] - 2) ** 2
+
+    result = solve(mean, [0.0], 40, bounds=(0, 4), data=data)
+    assert result.x == pytest.approx([2], abs=0.2)
+    assert "set aside" in result.message
+
+
+def test_thousands_of_choices_take_little_memory():
+    def simulate(part, size):
+        return int(part[1:]) % 7 + size**2
+
+    parts = [f"p{number}" for number in range(1, 3000)]
+    variables = {"part": {"choices": parts}, "size": {"bounds": [-1, 2]}}
+    tracemalloc.start()
+    result = minimize(simulate, budget=30, variables=variables)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 50e6  # one matrix of choices by choices takes 72 MB
+    assert result.fun < 1

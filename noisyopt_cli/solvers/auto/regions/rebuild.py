@@ -39,6 +39,12 @@ def rebuild(
     rows = _thinned(rows, lengths(search.points(rows) - region.centre), sites, capacity(task), rng)
     gaps = lengths(search.points(rows) - region.centre)
     rows = rows[np.argsort(gaps, kind="stable")]
+    # A limit's model has no defence against values of another order of magnitude.
+    sizes = np.abs(sites.means[rows, 1:])
+    usual = [typical(column) for column in sizes[: frame.dim + 2].T]
+    rows = rows[
+        (sizes <= STEEP**2 * np.array(usual)).all(axis=1) | (np.arange(len(rows)) < frame.dim + 2)
+    ]
     region.values, region.radius = sites.means[rows[0]], typical(gaps)
     region.way = max(float(lengths(x - task.start)), 1.0)
     star = star_size(task) + 1

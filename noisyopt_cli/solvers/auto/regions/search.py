@@ -190,7 +190,7 @@ class Search:
         if not is_feasible.all():  # the edge of a limit is a feature to work along
             return not is_feasible.any()
         rises = np.abs(outputs[:, 0] - region.values[0])
-        chance = max(CLEAR * self.noise(), self.jump())
+        chance = max(CLEAR * region.noise**0.5, self.jump())
         return not region.priors or bool(
             max(np.quantile(rises, PLATEAU_SHARE), region.gain()) <= chance
         )
