@@ -15,6 +15,7 @@ LUCK = 4.0  # standard deviations, by which the lowest of thousands of sites may
 LEAST_GAP = 0.04  # of a box's diagonal, between a start and any better or tried point
 SAME_BASIN = 0.15  # of the way that a region has come: so near to a minimum, it has joined that
 WAY = np.append(0, np.geomspace(1e-3, 0.5, 15))[:, None]  # where a rise is looked for
+SURE_RISE = 2.0  # standard deviations of the model, beyond one of the noise
 MOST_RECOVERED = 12  # sites of a log that are examined for a minimum, at the cost of a fit each
 LEFT_TO_GAIN = 0.25  # of its height above the leader, at a minimum that is recovered
 
@@ -77,7 +78,7 @@ def rises_towards(search: Search, end: Array) -> bool:
     rises, deviations = surrogate.objective.posterior(path).from_first()
     excess = surrogate.excess(path)
     is_barred = excess > np.maximum(excess[0], 0) + 1e-6
-    return bool((rises[1:] > deviations[1:]).any() or is_barred.any())
+    return bool((rises > SURE_RISE * deviations + search.noise())[1:].any() or is_barred.any())
 
 
 def recovered(leader: Search, landscape: Landscape) -> list[Basin]:

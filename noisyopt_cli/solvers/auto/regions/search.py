@@ -11,7 +11,7 @@ from noisyopt_cli.solvers.auto.acquisition.candidates import Box, cautious_box
 from noisyopt_cli.solvers.auto.acquisition.goals import Goals, goals_at
 from noisyopt_cli.solvers.auto.acquisition.regret import Shape, shape_at
 from noisyopt_cli.solvers.auto.acquisition.subproblem import Trust
-from noisyopt_cli.solvers.auto.common import CLEAR, STEEP, TINY, lengths
+from noisyopt_cli.solvers.auto.common import CLEAR, GROWTH, STEEP, TINY, lengths
 from noisyopt_cli.solvers.auto.data.frame import Frame
 from noisyopt_cli.solvers.auto.data.safety import SAFE, Safety
 from noisyopt_cli.solvers.auto.data.sites import Sites
@@ -175,10 +175,14 @@ class Search:
         return float(np.sqrt(np.append(1, region.prices) ** 2 @ variances.sum(axis=1)))
 
     def reaches(self, rows: IntArray) -> BoolArray:
-        """Whether each site lies among the region's recent calls, or not far beyond."""
+        """Whether each site lies among the region's recent calls, or not far beyond.
+
+        Where noise hides every slope, calls at any distance are of use.
+        """
         region = self.region
         extent = lengths(region.recent - region.centre).max(initial=region.radius)
-        return (lengths(self.points(rows) - region.centre) <= 2 * extent) | (not region.calls)
+        is_open = not region.calls or self.is_lost()
+        return (lengths(self.points(rows) - region.centre) <= GROWTH * extent) | is_open
 
     def is_lost(self) -> bool:
         """Whether it is on a plateau: most of its values, or its breach, do not change."""
