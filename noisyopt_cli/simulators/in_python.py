@@ -63,7 +63,9 @@ class FunctionSimulator(BaseSimulator):
 
     def inspect(self, reply: Reply) -> bool:
         if reply.odd:
-            account = f"the function {reply.failure}; it should return a number, or a dict of them"
+            keys = ", ".join(map(repr, self._goal.metrics))
+            wanted = f"a dict with {keys}" if keys else "a number, or a dict of them"
+            account = f"the function {reply.failure}; it should return {wanted}"
             if self._on_error == "stop":
                 account += ". With on_error='continue' this would count as a failed call"
             logger.warning("%s", account)
