@@ -22,6 +22,7 @@ from noisyopt_cli.core.goals.fresh import reserve
 from noisyopt_cli.storage.results import load_results
 
 RECORD = ROOT / "results" / "benchmarks" / "fronts.csv"
+COLUMNS = ["part", "algorithm", "problem", "dim", "replication", "calls", "error"]
 SCORES = ["regret", "linear_regret", "optimism", "coverage", "broken"]
 FLOOR = 1e-4  # of a regret, in ranges of the front: the reference is no finer
 
@@ -44,8 +45,7 @@ def run(part: str, who: str, out: Path, replications: int, jobs: int) -> pd.Data
     scores = pd.DataFrame(map(json.loads, runs.details)).reindex(columns=SCORES)
     functions = [json.loads(each).get("function") for each in runs.settings]
     names = [f"f{f}" if f else name for f, name in zip(functions, runs.problem, strict=True)]
-    rows = runs.assign(part=part, problem=names, calls=runs.evaluations)
-    rows = rows[["part", "algorithm", "problem", "dim", "replication", "calls", "error"]]
+    rows = runs.assign(part=part, problem=names, calls=runs.evaluations)[COLUMNS]
     return rows.join(scores).assign(seconds=runs.solver_seconds)
 
 
@@ -74,7 +74,7 @@ def main() -> None:
     add("--jobs", type=int, default=1)
     add("--out", type=Path, default=ROOT / "runs" / "benchmarks" / "fronts")
     given = parser.parse_args()
-    rows = pd.read_csv(RECORD) if RECORD.exists() else pd.DataFrame(columns=["part", "algorithm"])
+    rows = pd.read_csv(RECORD) if RECORD.exists() else pd.DataFrame(columns=COLUMNS)
     for part in PARTS if given.part == "all" else [given.part]:
         if given.run != "nothing":
             count = given.replications or (3 if given.run == OURS else 1)
@@ -84,9 +84,12 @@ def main() -> None:
         if given.record:
             ordered = rows.sort_values(["part", "algorithm"], kind="stable")
             ordered.to_csv(RECORD, index=False, float_format="%.3g")
-        if OURS in set((own := rows[rows.part == part]).algorithm):
-            table = summary(own).astype(object).replace(np.nan, None)
-            print(f"{part}\n{table.to_markdown(floatfmt='.3g')}\n")
+        own = rows[rows.part == part]
+        is_coco = own.problem.str.fullmatch(r"f\d+")
+        for title, some in {"all": own, "bbob-biobj": own[is_coco], "ours": own[~is_coco]}.items():
+            if OURS in set(some.algorithm):
+                table = summary(some).astype(object).replace(np.nan, None)
+                print(f"{part}, {title}\n{table.to_markdown(floatfmt='.3g')}\n")
 
 
 if __name__ == "__main__":

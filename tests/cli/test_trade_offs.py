@@ -26,6 +26,7 @@ def test_the_antenna_goes_as_its_page_says(desk, repository):
     assert front["lesion_radius"] == pytest.approx(1.2 * slot / (1 + slot**2 / 36), abs=0.3)
     miss = np.abs(0.05 * slot + 0.01 * sleeve - 0.2)
     assert front["abs(mean(axial_ratio) - 0.5)"] == pytest.approx(miss, abs=0.03)
+    assert front["reflection low"].min() >= 0
     stored = json.loads(desk.run(*first, "--json").out)["front"]
     assert [row["slot"] for row in stored] == slot.tolist()
 

@@ -60,6 +60,7 @@ class MeanModel:
         links = self._link.forward(values)
         self._centre, self._spread = float(links.mean()), float(links.std()) or 1.0
         self._range = links.min(), links.max()
+        self.signs = (-np.inf if values.min() < 0 else 0), (np.inf if values.max() > 0 else 0)
         self._noise_terms = np.array(saved.get("noise", [0.0] * 3))
         relative, kernel = self._relative_noise(links), Kernel.load(saved.get("kernel"))
         fit = partial(fit_box, box, points)

@@ -51,13 +51,16 @@ class Outlook:
         self._units = np.where(spreads > 0, spreads, 1.0)[count:]
         self.heights = (means - means.min(axis=0))[:, :count] + 1e-300  # at the first calls
 
-    def draws(self, points: Array) -> Array:
+    def draws(self, points: Array, keeps_signs: bool = False) -> Array:
         """By draw, point and measure: the objectives, lower being better, then each excess.
 
-        A draw takes the same quantile of a model at every point.
+        A draw takes the same quantile of a model at every point. With `keeps_signs`, a mean is not
+        negative if no call was, nor positive if none was; a search must stay open to both.
         """
         x, signs = self.goal.space.to_user(points), self.goal.signs
         means = {key: model.draws(points, normals) for key, (model, normals) in self._means.items()}
+        if keeps_signs:
+            means = {key: each.clip(*self._means[key][0].signs) for key, each in means.items()}
         draws = np.empty((DRAWS, len(points), len(self.goal.measures)))
         for column, measure in enumerate(self.goal.measures):
             is_limit = column >= len(signs)

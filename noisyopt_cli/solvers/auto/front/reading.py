@@ -48,7 +48,7 @@ def read_off(
 
 def claim(outlook: Outlook, points: Array, breach: float) -> tuple[Array, Claims, list[str]]:
     """At most `MOST_POINTS` of a front's points, what the models say of them, and remarks."""
-    draws = outlook.draws(points)[..., : len(outlook.goal.objectives)]
+    draws = outlook.draws(points, keeps_signs=True)[..., : len(outlook.goal.objectives)]
     means, doubts = draws[0] + (draws - draws[0]).mean(axis=0), draws.std(axis=0)
     best, columns = means.argmin(axis=0), np.arange(means.shape[1])
     # An exact model has errors too, which show against the objective's size across the box.
