@@ -17,7 +17,7 @@ from noisyopt_cli.numerics.shape import SCORES, Shape
 from noisyopt_cli.solvers.auto.box.kernel import Kernel
 from noisyopt_cli.solvers.auto.box.points import Box, number_points
 from noisyopt_cli.solvers.auto.box.process import BoxModel, fit_box
-from noisyopt_cli.solvers.auto.tails.regression import Regression, of_events, of_spread
+from noisyopt_cli.solvers.auto.tails.regression import OUTLYING, Regression, of_events, of_spread
 
 DRAWS = 64
 MOST_SITES = 250
@@ -53,26 +53,31 @@ class Output:
             points, values = points[first], values[first]
         self._fit_level(points, values, kernels, learn)
         warped, variances = self._warp(values), np.ones(len(values))
-        self._unit = unit = float(np.ptp(warped)) * 1e-9 + 1e-100
+        self._unit = float(np.ptp(warped)) * 1e-9 + 1e-100
         self.misfit = self._misfit(points, warped)
         if not self.is_noisy:
             return
+        # Discounting outliers would move a mean, and would draw any level onto a common value.
+        is_robust = not is_mean and np.unique(values, return_counts=True)[1].max() < COMMON * len(
+            values
+        )
         for is_last in (False, True):
-            level, residuals, shares = self._residuals(points, warped, variances)
-            start = float(np.log(np.abs(residuals).mean() + unit))
-            self._scale = Regression(box, points, level, of_spread(residuals + unit, shares), start)
-            scales = np.exp(self._scale.predict(points, level, True)[0])
-            # Discounting outliers would move a mean; any other statistic has them in its shape.
-            damping = 1 if is_mean else (FREEDOM + (residuals / scales) ** 2) / (FREEDOM + 1)
-            variances = scales**2 * damping
+            scales, residuals, shares = self._fit_scale(points, warped, variances)
+            variances = scales**2 * ((FREEDOM + residuals**2) / (FREEDOM + 1) if is_robust else 1)
             kernel = Kernel.load(kernels.get("weighed")) or self._level.kernel
             self._level = self._fit(points, warped, variances, kernel, learn and not is_last)
             kernels["weighed"] = self._level.kernel.save()
         if not is_mean:
-            level, residuals, shares = self._residuals(points, warped, variances)
-            residuals /= np.exp(self._scale.predict(points, level, True)[0])
+            _, residuals, shares = self._fit_scale(points, warped, variances)
             self.scores = ndtri((residuals.argsort().argsort() + 0.5) / len(residuals))
             self._fit_shape(residuals[shares >= min(0.3, float(np.median(shares)))], rng)
+            # Under skewed noise, calls that make the level too high make the scale so too.
+            pulls = residuals / (FREEDOM + residuals**2) if is_robust else residuals
+            sizes = np.minimum(np.abs(residuals), OUTLYING)
+            tie = np.cov(pulls, sizes)[0, 1] / (pulls.std(ddof=1) * sizes.std(ddof=1) + 1e-100)
+            self._normals[1] = (
+                tie * self._normals[0] + np.sqrt(max(1 - tie**2, 0)) * self._normals[1]
+            )
 
     def statistic(self, statistic: Statistic, points: Array, slope: Any, intercept: Any) -> Array:
         """Draws of a statistic of `slope` times the output plus `intercept`."""
@@ -140,6 +145,17 @@ class Output:
         if chosen != kernels.get("warp"):
             kernels.pop("weighed", None)
         kernels["warp"], self._shift = chosen, shifts[chosen]
+
+    def _fit_scale(
+        self, points: Array, values: Array, variances: Array
+    ) -> tuple[Array, Array, Array]:
+        """Each call's scale, its residual in that unit, and the share of its noise that shows."""
+        level, residuals, shares = self._residuals(points, values, variances)
+        start = float(np.log(np.abs(residuals).mean() + self._unit))
+        likelihood = of_spread(residuals + self._unit, shares)
+        self._scale = Regression(self._box, points, level, likelihood, start)
+        scales = np.exp(self._scale.predict(points, level, True)[0])
+        return scales, residuals / scales, shares
 
     def _misfit(self, points: Array, values: Array) -> float:
         """The errors at points left out, beyond what repeats explain, as a share of what varies."""
@@ -231,6 +247,8 @@ def may_be_noisy(points: Array, values: Array) -> bool:
 
 
 def normal_draws(count: int, rng: np.random.Generator) -> Array:
-    """Columns of evenly spread normal numbers, each in an order of its own."""
+    """Columns of evenly spread normal numbers, made uncorrelated."""
     scores = ndtri((np.arange(DRAWS) + 0.5) / DRAWS)
-    return rng.permuted(np.tile(scores / scores.std(), (count, 1)), axis=1)[..., None]
+    columns = rng.permuted(np.tile(scores, (count, 1)), axis=1).T
+    normals: Array = np.linalg.qr(columns)[0].T * np.sqrt(DRAWS)
+    return normals[..., None]

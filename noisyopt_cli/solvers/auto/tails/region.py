@@ -19,15 +19,15 @@ def trust_region(
 ) -> tuple[Box, BoolArray]:
     """`radius` is in widths of the box. At least `fewest` calls are used, if there are so many.
 
-    Those are the calls in the region that also lie in the ellipsoid of the recent ones, which
-    follows a valley and leaves out its walls.
+    Unless the region is the whole box, those are its calls that also lie in the ellipsoid of the
+    recent ones, which follows a valley and leaves out its walls.
     """
     moves = (points - centre) / box.widths * ~box.unordered
     lower, upper = _ends(box, centre, SLACK * radius)
     lengths = np.abs(moves).max(axis=1)
     is_used = ((points >= lower - 1e-12) & (points <= upper + 1e-12)).all(axis=1)
     recent = moves[is_used][-max(int(RECENT * len(points)), 2 * fewest) :]
-    if len(recent) >= 2 * fewest:
+    if radius < 1 and len(recent) >= 2 * fewest:
         spread = recent.T @ recent / len(recent)
         spread += (ROUNDNESS * spread.trace() / len(centre) + 1e-24) * np.eye(len(centre))
         squares = (np.linalg.solve(spread, moves.T).T * moves).sum(axis=1)
