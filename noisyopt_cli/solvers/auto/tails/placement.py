@@ -2,12 +2,14 @@
 
 import numpy as np
 
+from noisyopt_cli.core.planner import History
 from noisyopt_cli.numerics.arrays import Array
+from noisyopt_cli.solvers.auto.box.points import number_points
 from noisyopt_cli.solvers.auto.tails.outlook import STEPS, Forecast, Outlook
 
 HOPE, LAST_HOPE = 2.0, 1.0  # standard deviations by which a point may be better than it seems
 BREADTH = 4.0  # of the best point's standard deviations, by which a call's may be worse
-AT_PROMISING = 0.15  # of the calls, that go to the point which is best with that hope
+AT_PROMISING = 0.3  # of the calls, that go on the way to the point which is best with that hope
 AT_BEST = 0.5  # of the last calls, that go to the best point if a limit binds there
 EVEN_SHARE = 0.08  # of the calls, that go to all scenarios alike
 CANDIDATES, MIXINGS = 100, 3
@@ -41,7 +43,11 @@ def plausible_points(
         worst: Array = ((hoped - levels) / units).max(axis=1)
         return worst
 
-    points, scores = np.vstack([best, promising, points]), np.append([0, 0], shortfalls(forecast))
+    # That point may lie beyond a cliff, so the way to it is halved again and again.
+    steps = 0.5 ** np.arange(max(round(count * AT_PROMISING), 1))[:, None]
+    way = promising + (1 - steps) * (best - promising) * ~box.unordered
+    points = np.vstack([best, box.allowed(way), points])
+    scores = np.append(np.zeros(1 + len(way)), shortfalls(forecast))
     for _ in range(MIXINGS):  # differences of plausible points run along the limits
         kept = points[scores <= BREADTH]
         base, plus, minus = kept[rng.integers(len(kept), size=(3, CANDIDATES))]
@@ -49,14 +55,21 @@ def plausible_points(
         points = np.vstack([points, tried])
         scores = np.append(scores, shortfalls(outlook.forecast(tried)))
     # The margin of safety rests on the level at the answer, and its place on the slopes.
-    chosen = [1] * max(round(count * AT_PROMISING), 1)
-    chosen += [0] * max(round(count * AT_BEST * progress * (price > units[0] / 2)), 1)
-    gaps = box.squared_distances(points, np.vstack([points[:2], running])).min(axis=1)
+    at_best = max(round(count * AT_BEST * progress * (price > units[0] / 2)), 1)
+    chosen = [1, *[0] * at_best, *range(2, 1 + len(way))]
+    gaps = box.squared_distances(points, np.vstack([points[chosen], running])).min(axis=1)
     for breadth in np.linspace(BREADTH, BREADTH / 2, max(count - len(chosen), 0)):
         if (odds := gaps * (scores <= breadth)).any():
             chosen.append(int(rng.choice(len(points), p=odds / odds.sum())))
             gaps = np.minimum(gaps, box.squared_distances(points, points[chosen[-1:]])[:, 0])
     return points[chosen[:count]]
+
+
+def luckiest_point(history: History) -> Array:
+    """As a row: that of the best call that was never repeated, which a model may take for noise."""
+    owners = number_points(history.points)[1]
+    rows = np.flatnonzero((np.bincount(owners)[owners] == 1) & ~np.isnan(history.values))
+    return history.points[rows[history.values[rows].argsort()[:1]]]
 
 
 def scenario_shares(outlook: Outlook) -> Array:

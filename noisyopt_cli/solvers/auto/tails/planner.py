@@ -20,7 +20,11 @@ from noisyopt_cli.solvers.auto.box.points import Box
 from noisyopt_cli.solvers.auto.tails.model import Distributions, TooFewCallsError
 from noisyopt_cli.solvers.auto.tails.outlook import Outlook
 from noisyopt_cli.solvers.auto.tails.output import FEWEST_REPEATS
-from noisyopt_cli.solvers.auto.tails.placement import plausible_points, scenario_shares
+from noisyopt_cli.solvers.auto.tails.placement import (
+    luckiest_point,
+    plausible_points,
+    scenario_shares,
+)
 from noisyopt_cli.solvers.auto.tails.region import MISFIT, next_radius, trust_region
 
 GROWTH = 0.18  # a batch, as a share of the calls before it; half that while the model misfits
@@ -70,6 +74,8 @@ class TailsPlanner(Planner):
         if whole and far:
             others = plausible_points(whole, far + 1, progress, history.running, rng)
             points = np.vstack([points, np.delete(others, 1, axis=0)])
+        if progress < GLOBAL_SHARE and outlook.is_noisy and len(self._goal.measures) == 1:
+            points = np.vstack([points[: max(count - 1, 2)], luckiest_point(history)])[:size]
         scenarios = dealt(shares, len(points), rng.random(self._count))
         if outlook.is_noisy:
             counts = np.bincount(np.roll(np.arange(len(points)), -1)[np.arange(size) % len(points)])
