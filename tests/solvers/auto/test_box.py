@@ -5,8 +5,10 @@ import json
 import numpy as np
 import pytest
 from scipy.optimize import approx_fprime
+from scipy.stats import norm
 
 from noisyopt_cli.core.space import make_space
+from noisyopt_cli.solvers.auto.acquisition.improvement import log_improvement
 from noisyopt_cli.solvers.auto.box.kernel import Kernel, _Likelihood
 from noisyopt_cli.solvers.auto.box.points import Box
 from noisyopt_cli.solvers.auto.box.pooling import pool
@@ -76,3 +78,12 @@ def test_points_are_allowed_and_reach_every_choice():
     for points in box.design(9, rng), box.sample(50, rng), box.near(box.start[None], 0.1, 99, rng):
         assert box.domain.allows(points).all()
         assert len(np.unique(points[:, 2])) == 3
+
+
+def test_expected_improvement_is_the_textbook_one_and_stays_finite_in_the_tail():
+    gains = np.array([-8.0, -1, 0, 0.5, 30])
+    textbook = gains * norm.cdf(gains / 2) + 2 * norm.pdf(gains / 2)
+    assert np.exp(log_improvement(gains, np.full(5, 4.0))) == pytest.approx(textbook)
+    # Far out it is the density over the squared score.
+    far = log_improvement(np.array([-100.0]), np.ones(1))
+    assert far == pytest.approx(norm.logpdf(100) - 2 * np.log(100), abs=1e-3)

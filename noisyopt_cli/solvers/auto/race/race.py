@@ -40,10 +40,8 @@ def next_request(now: Round, state: Standings) -> tuple[Request | None, Array]:
     race = Race(now, state, state.leader)
     race.judge_challenger()
     race.end_sweep()
-    return (
-        race.follow_lower() or race.challenge() or race.explore() or race.descend(),
-        race.leader.x,
-    )
+    request = race.follow_lower() or race.challenge() or race.explore() or race.descend()
+    return request, race.leader.x
 
 
 def final_answer(now: Round, state: Standings) -> Array:
