@@ -104,7 +104,8 @@ def likeliest_warp(box: Box, sites: Pooled, kernel: Kernel, log_slopes: Array) -
     """
     covariance = kernel.between(box, sites.points, sites.points)
     covariance.flat[:: len(covariance) + 1] += kernel.noise / sites.weights
-    return _likeliest(np.linalg.solve(covariance, sites.means), sites.means, log_slopes)
+    pulls = np.asarray(np.linalg.solve(covariance, sites.means), dtype=float)
+    return _likeliest(pulls, sites.means, log_slopes)
 
 
 def _likeliest(pulls: Array, means: Array, log_slopes: Array) -> int:

@@ -107,7 +107,8 @@ class BoxModel:
         return draws
 
     def _turned(self, points: Array) -> Array:
-        return self.kernel.between(self.box, points, self.sites) @ self._basis
+        turned: Array = self.kernel.between(self.box, points, self.sites) @ self._basis
+        return turned
 
     def _mean(self, cross: Array) -> Array:
         means: Array = self._offsets + cross @ self._pulls * self._ranges

@@ -24,7 +24,7 @@ def outdated_rows(task: Task, history: History) -> list[int]:
     old = np.flatnonzero(is_old & ~is_failed)
     if len(failed) < WITNESSES or not len(old):
         return []
-    is_feasible = (history.excess <= 0).all(axis=1)
+    is_feasible = history.excess.max(axis=1, initial=0) <= 0
     rows = old[values[old] < values[sound & is_feasible].min(initial=np.inf)]
     rows = rows[np.lexsort([values[rows], ~is_feasible[rows]])[:MOST_EXAMINED]]
     reach = cdist(points[rows], points[sound]).min(axis=1, initial=np.inf)

@@ -51,7 +51,8 @@ def sites_apart(landscape: Landscape, minima: Array, tried: list[Array]) -> Arra
     is_apart = np.zeros(len(points), dtype=bool)
     for index in np.unique(nearest):
         is_apart[nearest == index] = landscape.is_apart(points[nearest == index], minima[index])
-    return points[is_apart]
+    apart: Array = points[is_apart]
+    return apart
 
 
 def has_joined(search: Search, ends: list[Basin], noise: float) -> bool:

@@ -181,8 +181,8 @@ class Search:
         """
         region = self.region
         extent = lengths(region.recent - region.centre).max(initial=region.radius)
-        is_open = not region.calls or self.is_lost()
-        return (lengths(self.points(rows) - region.centre) <= GROWTH * extent) | is_open
+        reach = np.inf if not region.calls or self.is_lost() else GROWTH * float(extent)
+        return lengths(self.points(rows) - region.centre) <= reach
 
     def is_lost(self) -> bool:
         """Whether it is on a plateau: most of its values, or its breach, do not change."""
