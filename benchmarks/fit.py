@@ -1,13 +1,14 @@
 """Fits to observations: the excess misfit against two other methods, the intervals, and the time.
 
-python benchmarks/fit.py [--held-out] [--runs N] [--only NAME ...] [--peers FILE] [--time]
+The peers' runs are read from results/benchmarks/fit-peers.csv, which --peers makes again.
 """
 
 import argparse
-import json
+import os
+import subprocess
+import sys
+import tempfile
 import time
-from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +23,9 @@ from noisyopt_cli.numerics.arrays import Array
 CALLS_PER_VARIABLE = 30
 LEVELS = (1.0, 0.2)  # of the noise, in turn
 COVARIANCE_RUNS = 1500
+RUNS, PEER_RUNS = 12, 4  # of each problem; ratios are taken over the runs that the peers share
+PARTS = {"tuning": TUNING, "held-out": HELD_OUT}
+RECORDS = Path(__file__).resolve().parents[1] / "results" / "benchmarks"
 # DFO-LS's documented settings for noise. Each problem is credited with the best of them.
 DFO_LS: dict[str, dict[str, Any]] = {
     "plain": {},
@@ -29,6 +33,7 @@ DFO_LS: dict[str, dict[str, Any]] = {
     "noisy, wide": {"objfun_has_noise": True, "rhobeg": 0.3},
     "noisy, 3 samples": {"objfun_has_noise": True, "nsamples": lambda *_: 3},
     "noisy, wide, 3 samples": {"objfun_has_noise": True, "nsamples": lambda *_: 3, "rhobeg": 0.3},
+    "noisy, wide, 2n + 1 points": {"objfun_has_noise": True, "rhobeg": 0.3, "npt": None},
 }
 
 
@@ -86,13 +91,12 @@ def by_dfo_ls(case: Case, settings: dict[str, Any]) -> float:
         maxfun=case.budget,
         scaling_within_bounds=True,
         do_logging=False,
-        **settings,
+        **settings | ({"npt": 2 * len(case.bounds) + 1} if "npt" in settings else {}),
     )
     return case.excess(found.x)
 
 
-def by_fit(case: Case, least_widths: Array) -> dict[str, float]:
-    began = time.process_time()
+def by_fit(case: Case) -> dict[str, float]:
     result = minimize(
         lambda x, rng: {"y": case.simulate(x, rng)},
         budget=case.budget,
@@ -104,9 +108,8 @@ def by_fit(case: Case, least_widths: Array) -> dict[str, float]:
     return {
         "fit": case.excess(result.x),
         "held": np.mean((low <= case.truth) & (case.truth <= high)),
-        "width": np.exp(np.log((high - low) / least_widths).mean()),
-        "alarms": result.fit.misses_beyond_noise,
-        "seconds": time.process_time() - began,
+        "width": np.exp(np.log((high - low) / case.least_widths()).mean()),
+        "alarms": float(result.fit.misses_beyond_noise),
     }
 
 
@@ -123,47 +126,63 @@ def seconds_a_call(length: int = 1000, dim: int = 5) -> float:
     return float((time.process_time() - began) / result.nfev)
 
 
-def summary(runs: pd.DataFrame) -> pd.DataFrame:
-    """Geometric means of excesses and widths, and plain means of the rest."""
-    logged = [name for name in runs if name not in ("problem", "held", "alarms", "seconds")]
-    runs = runs.assign(**{name: np.log(runs[name].clip(lower=1e-12)) for name in logged})
-    table = runs.groupby("problem", sort=False).mean()
-    if "squares" in table:
-        table["over squares"] = table["fit"] - table.pop("squares")
-        table["over DFO-LS"] = table["fit"] - table[list(DFO_LS)].min(axis=1)
-        table = table.drop(columns=list(DFO_LS))
-    table.loc["all"] = table.mean()
-    logged = [name for name in table if name not in ("held", "alarms", "seconds")]
-    return table.assign(**{name: np.exp(table[name]) for name in logged})
+def cases(runs: int) -> list[tuple[str, int]]:
+    return [(name, number) for name in TUNING | HELD_OUT for number in range(runs)]
+
+
+def run_peers() -> pd.DataFrame:
+    """The last release runs this very file, in a process of its own."""
+    from records import released_code
+
+    with tempfile.TemporaryDirectory() as folder:
+        environment = os.environ | {"PYTHONPATH": str(released_code(Path(folder)))}
+        printed = subprocess.check_output([sys.executable, __file__, "--squares"], env=environment)
+    rows = [
+        {"problem": name, "run": number, "squares": float(squares)}
+        | {label: by_dfo_ls(Case(name, number), each) for label, each in DFO_LS.items()}
+        for (name, number), squares in zip(cases(PEER_RUNS), printed.split(), strict=True)
+    ]
+    return pd.DataFrame(rows)
+
+
+def summary(runs: pd.DataFrame, peers: pd.DataFrame) -> pd.DataFrame:
+    """Geometric means of excesses, ratios and widths, and plain means of the shares."""
+    runs, peers = (each.set_index(["problem", "run"]) for each in (runs, peers))
+    logs = runs.assign(**{name: np.log(runs[name]) for name in ("fit", "width")})
+    table = logs.groupby("problem", sort=False).mean()
+    ratios = peers.apply(np.log).rsub(logs["fit"], axis=0).dropna().groupby("problem").mean()
+    table["over squares"], table["over DFO-LS"] = (
+        ratios["squares"],
+        ratios[list(DFO_LS)].max(axis=1),
+    )
+    for part, problems in PARTS.items():
+        table.loc[part] = table[table.index.isin(problems)].mean()
+    logged = [name for name in table if name not in ("held", "alarms")]
+    return table.assign(**{name: np.exp(table[name]) for name in logged}).dropna(how="all")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--held-out", action="store_true", help="the problems set aside")
-    parser.add_argument("--runs", type=int, default=6, help="of each problem")
-    parser.add_argument("--only", nargs="+", help="these problems")
-    parser.add_argument("--no-peers", action="store_true", help="measure the intervals alone")
-    parser.add_argument("--cache", type=Path, help="a JSON file that keeps the peers' figures")
-    parser.add_argument("--time", action="store_true", help="time a series of 1,000 instead")
+    parser.add_argument("--record", action="store_true", help="add the held-out part, and save")
+    parser.add_argument("--runs", type=int, default=RUNS, help="of each problem")
+    parser.add_argument("--peers", action="store_true", help="record the peers instead")
+    parser.add_argument("--squares", action="store_true", help=argparse.SUPPRESS)
     flags = parser.parse_args()
-    if flags.time:
-        print(f"{seconds_a_call():.4f} CPU seconds a call")
-        return
-    known = json.loads(flags.cache.read_text()) if flags.cache and flags.cache.exists() else {}
-    peers: dict[str, Callable[[Case], float]] = {"squares": by_squares}
-    peers |= {name: partial(by_dfo_ls, settings=each) for name, each in DFO_LS.items()}
-    rows = []
-    for name in flags.only or (HELD_OUT if flags.held_out else TUNING):
-        for number in range(flags.runs):
-            case, kept = Case(name, number), known.setdefault(f"{name} {number}", {})
-            kept["widths"] = kept.get("widths") or case.least_widths().tolist()
-            row = {"problem": name, **by_fit(case, np.array(kept["widths"]))}
-            for peer, solve in () if flags.no_peers else peers.items():
-                row[peer] = kept[peer] = kept[peer] if peer in kept else solve(case)
-            rows.append(row)
-        if flags.cache:
-            flags.cache.write_text(json.dumps(known))
-    print(summary(pd.DataFrame(rows)).to_string(float_format="{:.3g}".format))
+    if flags.squares:
+        print(*(by_squares(Case(*each)) for each in cases(PEER_RUNS)))
+    elif flags.peers:
+        run_peers().to_csv(RECORDS / "fit-peers.csv", index=False, float_format="%.4g")
+    else:
+        runs = pd.DataFrame(
+            {"problem": name, "run": number} | by_fit(Case(name, number))
+            for name, number in cases(flags.runs)
+            if flags.record or name in TUNING
+        )
+        if flags.record:
+            runs.to_csv(RECORDS / "fit.csv", index=False, float_format="%.4g")
+        table = summary(runs, pd.read_csv(RECORDS / "fit-peers.csv"))
+        print(table.to_string(float_format="{:.3g}".format))
+        print(f"{seconds_a_call():.3f} CPU seconds a call, for a series of 1,000 at n = 5")
 
 
 if __name__ == "__main__":

@@ -65,7 +65,7 @@ class Benchmark:
         """All but `auto`, which is being changed, resume."""
         keys = yaml.safe_load(self.config.read_text())
         folder, algorithms = out / self.part / self.name / who, self.algorithms(who)
-        code = _released_code(out) if who == "release" else ROOT
+        code = released_code(out) if who == "release" else ROOT
         if who == OURS:
             shutil.rmtree(folder, ignore_errors=True)
         command = [
@@ -122,7 +122,7 @@ def _rounded(number: float | None, digits: int) -> float:
     return math.nan if number is None else float(f"{number:.{digits}g}")
 
 
-def _released_code(out: Path) -> Path:
+def released_code(out: Path) -> Path:
     folder, archive = out / RELEASE, (out / f"{RELEASE}.tar").resolve()
     if not folder.exists():
         out.mkdir(parents=True, exist_ok=True)

@@ -24,7 +24,8 @@ def galleries(outcome: dict[str, Any], calls: Any) -> Iterator[Gallery]:
     numbers = [(name, part) for name, part in parts.items() if len(part["time"]) == 1]
     charts = list(
         itertools.chain.from_iterable(
-            _series(number, *each) for number, each in enumerate(series[:MOST_SERIES], 1)
+            _series(number, name, part, outcome["fit"]["time_names"][name])
+            for number, (name, part) in enumerate(series[:MOST_SERIES], 1)
         )
     )
     if numbers:
@@ -48,13 +49,13 @@ def galleries(outcome: dict[str, Any], calls: Any) -> Iterator[Gallery]:
         )
 
 
-def _series(number: int, name: str, part: dict[str, list[Any]]) -> Iterator[Chart]:
+def _series(number: int, name: str, part: dict[str, list[Any]], across: str) -> Iterator[Chart]:
     order = np.argsort(part["time"], kind="stable")[:: len(part["time"]) // MOST_POINTS + 1]
     keys = "time", "observed", "fitted", "low", "high"
     times, observed, fitted, low, high = (drawable(part[key])[order] for key in keys)
     for kind, title, base in (("series", name, 0), ("residuals", f"Residuals of {name}", fitted)):
         up = "value" if kind == "series" else "observed less fitted"
-        figure, axes = one_panel(title, "time, or row", up)
+        figure, axes = one_panel(title, figure_text(across), up)
         axes.fill_between(times, low - base, high - base, color=BLUE, alpha=0.18, lw=0)
         axes.plot(times, fitted - base, color=BLUE)
         axes.plot(times, observed - base, ".", color=BLACK, ms=5 if len(times) < 200 else 1.5)

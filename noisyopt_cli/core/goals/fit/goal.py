@@ -83,7 +83,7 @@ class Fit(Goal):
             if checked.failure:
                 return checked
         misses = np.minimum(np.abs(np.concatenate(parts) - self.target.values), LARGEST_MISS)
-        return reply._replace(value=float(self.target.weights(self.target.sizes**2) @ misses**2))
+        return reply._replace(value=float(self.target.shown_weights @ misses**2))
 
     def describe(self, reply: Reply) -> list[str]:
         lines = []

@@ -166,6 +166,11 @@ class Target:
             weights[self.owners == index] *= 1 if each is None else each
         return weights
 
+    @cached_property
+    def shown_weights(self) -> Array:
+        """Of every misfit that a user sees. They need no noise, so they never change in a run."""
+        return self.weights(self.sizes**2)
+
     def misses(self, outputs: Mapping[str, Array], count: int) -> Array:
         """A row for each of `count` calls; NaN for one whose outputs do not fit."""
         misses = np.full((count, len(self.values)), np.nan)

@@ -32,7 +32,7 @@ def summarise(target: Target, space: Space, found: Found) -> Conclusion:
     units = Units(*map(np.array, state["units"])) if state else Units.linear(dim)
     calls = Calls.of(units.sites(space.to_solver(log.points.rows[rows])), misses)
     unknown = np.full(len(target.values), np.nan)
-    weights = target.weights(target.sizes**2)
+    weights = target.shown_weights
     # Until there is a model, a variable is known to lie within its bounds and no more.
     errors = Errors(np.zeros((dim, dim)), np.eye(dim), np.zeros(dim), 1.0, False)
     x = space.to_user(np.array(state["x"])) if state and found.x is None else found.x
@@ -59,8 +59,11 @@ def summarise(target: Target, space: Space, found: Found) -> Conclusion:
         fit["undetermined"] = []
     fit |= {"misses_beyond_noise": errors.misses_beyond_noise}
     fit |= {"table": _table(target, fitted, band, weights)}
+    fit["time_names"] = {
+        each.name: "row" if each.times is None else each.time_name for each in target.observed
+    }
     is_fresh = np.isin(rows, log.rows_at(x, Kind.FRESH)) & (found.x is not None)
-    value = _misfit(misses[is_fresh] * np.sqrt(weights))
+    value = _misfit(misses[is_fresh] * np.sqrt(target.shown_weights))
     fields = {"fun": value.mean, "stderr": value.stderr, "interval": value.interval(), "fit": fit}
     return Conclusion(fields, [*remarks, *_remarks(fit)] if found.x is not None else [])
 

@@ -276,7 +276,8 @@ class FitPlanner(Planner):
         return x
 
     def _announce(self, state: _State, calls: Calls, model: Model, x: Array) -> None:
-        notes = {"iteration": float(state.rounds), "value": float(model.misfit(x[None])[0])}
+        value = float(self._target.shown_weights @ model.misses(x) ** 2)
+        notes = {"iteration": float(state.rounds), "value": value}
         if state.ended and self._best_basin(state, calls) != state.centre:
             return
         x = self._space.points(self._space.allowed(x[None]))[0]
