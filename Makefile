@@ -40,12 +40,14 @@ benchmark: .venv/has-peers .venv/has-suites
 benchmark-record: .venv/has-peers .venv/has-suites
 	$(COMPARE) --part all --record
 	$(BIN)/python benchmarks/front.py --part all --record
+	$(BIN)/python benchmarks/fit.py --record
 
 benchmark-peers: .venv/has-peers .venv/has-suites
 	$(BIN)/pip install --quiet torch
 	$(COMPARE) --part all --record --run peers
 	$(COMPARE) --part all --record --run release
 	$(BIN)/python benchmarks/front.py --part all --record --run peers
+	$(BIN)/python benchmarks/fit.py --peers
 
 benchmark-other: .venv/has-base
 	$(BIN)/python benchmarks/coverage.py --out $(RECORDS)/coverage.csv

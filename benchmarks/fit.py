@@ -157,7 +157,7 @@ def summary(runs: pd.DataFrame, peers: pd.DataFrame) -> pd.DataFrame:
     )
     for part, problems in PARTS.items():
         table.loc[part] = table[table.index.isin(problems)].mean()
-    logged = [name for name in table if name not in ("held", "alarms")]
+    logged = ["fit", "width", "over squares", "over DFO-LS"]
     return table.assign(**{name: np.exp(table[name]) for name in logged}).dropna(how="all")
 
 

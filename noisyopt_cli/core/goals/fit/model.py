@@ -161,7 +161,7 @@ class Model:
 
     def jacobian(self, x: Array) -> Array:
         """Of the weighted misses."""
-        return self._axes.T @ self.process.slopes(x)[: self.rank]
+        return np.asarray(self._axes.T @ self.process.slopes(x)[: self.rank])
 
     def noise_samples(self) -> Array:
         """A row for each call in the window, from the centre outwards: its noise, unweighted."""

@@ -66,7 +66,7 @@ class Process:
 
     def slopes(self, x: Array) -> Array:
         """Of the means at one point: a row an output, and a column a variable."""
-        return -self._pulls.T @ self._variogram_slopes(x, self._placed)
+        return np.asarray(-self._pulls.T @ self._variogram_slopes(x, self._placed))
 
     def variance(self, points: Array) -> Array:
         """Of the means: a row a point, and a column an output."""

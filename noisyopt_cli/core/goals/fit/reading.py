@@ -50,7 +50,8 @@ def read_fit(question: Question, keys: dict[str, Any]) -> Fit:
             options = build(_Options, entry if isinstance(entry, Mapping) else {"values": entry})
             observed.append(_read(name, options, question.folder, given.keys() - {name}))
     patterns = list(keys.get("metrics", ()))
-    space = make_space(**keys | {"metrics": [*patterns, *given]})
+    keys["metrics"] = [*patterns, *given]
+    space = make_space(**keys)
     for limit in (limit for limit in space.limits if not limit.on_means):
         raise OptionError({"constraints": f"{limit.text!r}: a fit takes limits on means only"})
     return Fit(space, tuple(observed), tuple(filter(is_time, patterns)))
@@ -125,7 +126,8 @@ def _read(name: str, options: _Options, folder: Path, rivals: set[str]) -> Obser
 
 def _numbers(given: Any, key: str) -> Array:
     try:
-        numbers = np.ma.filled(np.ma.asarray(given).astype(float), np.nan).squeeze()
+        gaps = given.mask if isinstance(given, np.ma.MaskedArray) else False
+        numbers = np.where(gaps, np.nan, np.array(given, float)).squeeze()
     except (TypeError, ValueError):
         numbers = None
     if numbers is None or numbers.ndim > 1 or isinstance(given, bool) or np.isinf(numbers).any():

@@ -86,7 +86,7 @@ def _pinned(
         step, others = slopes[:, axis] * gaps[axis], np.delete(slopes, axis, axis=1)
         own = np.linalg.norm(step - others @ np.linalg.lstsq(others, step, rcond=None)[0])
         is_pinned[axis] = own > max(CLEAR_STEP * noise**0.5, OWN_SHARE * np.linalg.norm(step))
-    return is_pinned
+    return np.asarray(is_pinned)
 
 
 def _variables(

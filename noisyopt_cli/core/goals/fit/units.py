@@ -39,4 +39,5 @@ class Units(NamedTuple):
 
     def rates(self, point: Array) -> Array:
         """The slopes of `points` there."""
-        return self.spans * np.where(self.bends > 0, self.bends + np.abs(point - self.lower), 1)
+        above_poles = self.bends + np.abs(point - self.lower)
+        return np.asarray(self.spans * np.where(self.bends > 0, above_poles, 1))

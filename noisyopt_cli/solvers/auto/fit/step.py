@@ -76,7 +76,8 @@ class Descent:
             is_soft = np.arange(len(rows)) >= len(sides)
             trial = x.copy()
             trial[moving] += minimise_within(free, root, rows[:, moving], np.hstack(room), is_soft)
-            trial = centre + (trial - centre) * radius / max(self.length(trial - centre), radius)
+            length = float(self.length(trial - centre))
+            trial = centre + (trial - centre) * radius / max(length, radius)
             trial = space.kept_within(trial)
             gain = merit - self.merit(trial[None])[0]
             if gain > 0:
