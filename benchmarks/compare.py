@@ -43,7 +43,8 @@ def in_order(part: str) -> list[Benchmark]:
 
 
 def classes_of(benchmark: Benchmark, rows: pd.DataFrame) -> Classes:
-    return dict(classes(benchmark.name, rows)) if OURS in set(rows.get("algorithm", ())) else {}
+    is_compared = {OURS} < set(rows.get("algorithm", ()))
+    return dict(classes(benchmark.name, rows)) if is_compared else {}
 
 
 def markdown(table: pd.DataFrame) -> str:

@@ -24,7 +24,6 @@ TITLES = {
     "cutest": "CUTEst, 100n",
     "constrained": "CUTEst with constraints, 100n",
     "simopt": "SimOpt, continuous",
-    "simopt-other": "SimOpt, integers or constraints",
     "hotel": "SimOpt's HOTEL-1",
 }
 

@@ -5,7 +5,6 @@ algorithms:
   - auto
   - {name: cobyqa, label: cobyqa, options: {points_per_variable: null}}
   - {name: cobyqa, label: cobyqa-means, options: {points_per_variable: 20}}
-  - tpe
 problems:
   - name: cutest
     constraints: measured

@@ -5,7 +5,6 @@ algorithms:
   - py-bobyqa
   - {name: cobyqa, label: cobyqa-means, options: {points_per_variable: 20}}
   - pycma
-  - pybads
 problems:
   - name: cutest
     variance: 0.01

@@ -4,8 +4,6 @@ algorithms:
   - auto
   - py-bobyqa
   - {name: pycma, label: pycma-restarts, options: {noisy: false, restarts: 9, tolfunrel: 0.1}}
-  - tpe
-  - pybads
 x-case: &case
   name: bbob
   variance: 0.01

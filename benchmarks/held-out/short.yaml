@@ -6,7 +6,6 @@ algorithms:
   - {name: cobyqa, label: cobyqa, options: {points_per_variable: null}}
   - pybads
   - tpe
-  - nomad
   - optuna-gp
 x-case: &case
   name: bbob

@@ -1,11 +1,7 @@
 # Hock and Schittkowski's problems at 100n calls. Linear constraints are known, and the others are
 # noisy outputs.
 replications: 2
-algorithms:
-  - auto
-  - {name: cobyqa, label: cobyqa, options: {points_per_variable: null}}
-  - {name: cobyqa, label: cobyqa-means, options: {points_per_variable: 20}}
-  - tpe
+algorithms: [auto]
 problems:
   - name: cutest
     constraints: measured

@@ -1,10 +1,6 @@
 # CUTEst problems with bounds at most, at 100n calls, from their own starts.
 replications: 1
-algorithms:
-  - auto
-  - py-bobyqa
-  - {name: cobyqa, label: cobyqa-means, options: {points_per_variable: 20}}
-  - pycma
+algorithms: [auto]
 problems:
   - name: cutest
     variance: 0.01

@@ -4,7 +4,6 @@ algorithms:
   - auto
   - py-bobyqa
   - {name: pycma, label: pycma-restarts, options: {noisy: false, restarts: 9, tolfunrel: 0.1}}
-  - tpe
 x-case: &case
   name: bbob
   variance: 0.01

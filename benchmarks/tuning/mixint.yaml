@@ -3,7 +3,6 @@ replications: 1
 algorithms:
   - auto
   - tpe
-  - {name: cobyqa, label: cobyqa, options: {points_per_variable: null}}
 x-case: &case
   name: bbob-mixint
   variance: 0.01

@@ -1,10 +1,6 @@
 # BBOB functions with one basin at 100n calls, from a random start in [-4, 4]^n.
 replications: 1
-algorithms:
-  - auto
-  - py-bobyqa
-  - {name: cobyqa, label: cobyqa-means, options: {points_per_variable: 20}}
-  - pycma
+algorithms: [auto]
 x-case: &case
   name: bbob
   variance: 0.01
