@@ -14,7 +14,7 @@ from noisyopt_cli.numerics.arrays import Array, BoolArray
 from noisyopt_cli.solvers.auto.box.points import Box, distinct
 from noisyopt_cli.solvers.auto.tails.model import Distributions
 
-BREAKING = 0.04  # the chance, by the model, that the answer breaks any limit
+BREAKING = 0.02  # the chance, by the model, that the answer breaks any limit; the truth is higher
 CAUTION = 0.5  # standard deviations that are added to the objective, against a lucky far guess
 NEAR = 3.0  # standard deviations, within which a limit or a scenario may be binding
 PENALTY = 100.0  # on a limit's excess, where it and the objective are scaled to vary alike
