@@ -23,7 +23,7 @@ from noisyopt_cli.numerics.arrays import Array
 CALLS_PER_VARIABLE = 30
 LEVELS = (1.0, 0.2)  # of the noise, in turn
 COVARIANCE_RUNS = 1500
-RUNS, PEER_RUNS = 12, 4  # of each problem; ratios are taken over the runs that the peers share
+RUNS, PEER_RUNS = 12, 8  # of each problem; ratios are taken over the runs that the peers share
 PARTS = {"tuning": TUNING, "held-out": HELD_OUT}
 RECORDS = Path(__file__).resolve().parents[1] / "results" / "benchmarks"
 # DFO-LS's documented settings for noise. Each problem is credited with the best of them.
