@@ -41,6 +41,10 @@ def run(part: str, who: str, out: Path, replications: int, jobs: int) -> pd.Data
     command += [f"--set=algorithms={json.dumps(algorithms)}"]
     command += [f"--set=problems={json.dumps(keys['problems'])}"]
     subprocess.run(command, stdout=subprocess.DEVNULL, check=True)
+    return rows_of(folder, part)
+
+
+def rows_of(folder: Path, part: str) -> pd.DataFrame:
     runs = load_results(folder).runs
     scores = pd.DataFrame(map(json.loads, runs.details)).reindex(columns=SCORES)
     functions = [json.loads(each).get("function") for each in runs.settings]
@@ -57,7 +61,7 @@ def summary(rows: pd.DataFrame) -> pd.DataFrame:
         each = means[name].unstack("algorithm").clip(lower=FLOOR)
         if len(peers := each.columns.drop(OURS)) and name != "seconds":
             each["each problem's best peer"] = each[peers].min(axis=1)
-        ratios = each.rdiv(each[OURS], axis=0).apply(gmean)
+        ratios = each.rdiv(each[OURS], axis=0).apply(gmean, nan_policy="omit")
         table = table.join(ratios.rename(f"{name} ratio"), how="outer")
     return table.join(means.regret.clip(lower=FLOOR).groupby("algorithm").agg(gmean))
 
@@ -70,14 +74,14 @@ def main() -> None:
     add("--part", choices=[*PARTS, "all"], default=PARTS[0])
     add("--run", choices=[OURS, "peers", "nothing"], default=OURS)
     add("--record", action="store_true", help="keep the runs")
-    add("--replications", type=int, help="by default 3 of auto, and 1 of a peer")
+    add("--replications", type=int, help="by default 2 of auto, and 1 of a peer")
     add("--jobs", type=int, default=1)
     add("--out", type=Path, default=ROOT / "runs" / "benchmarks" / "fronts")
     given = parser.parse_args()
     rows = pd.read_csv(RECORD) if RECORD.exists() else pd.DataFrame(columns=COLUMNS)
     for part in PARTS if given.part == "all" else [given.part]:
         if given.run != "nothing":
-            count = given.replications or (3 if given.run == OURS else 1)
+            count = given.replications or (2 if given.run == OURS else 1)
             new = run(part, given.run, given.out, count, given.jobs)
             kept = rows[(rows.part != part) | ~rows.algorithm.isin(new.algorithm)]
             rows = pd.concat([kept, new]) if len(kept) else new

@@ -108,8 +108,8 @@ class MeanModel:
         return np.vander(levels, 3, increasing=True)
 
     def _relative_noise(self, fitted: Array) -> Array:
-        logs: Array = self._terms(fitted)[:, 1:] @ self._noise_terms[1:]
-        return np.exp(logs.clip(-5, 5))
+        factors: Array = np.exp((self._terms(fitted)[:, 1:] @ self._noise_terms[1:]).clip(-5, 5))
+        return factors
 
     def _fit_noise(self, fitted: Array, residuals: Array, leverages: Array) -> None:
         """The log variance as a quadratic in the fit, by scoring steps of REML (Smyth, 2002)."""
