@@ -38,7 +38,8 @@ def test_a_concave_front_is_found_from_end_to_end_with_honest_intervals():
     assert (len(front), result.nfev) == (50, 60)
     assert np.hypot(a, b).max() < 1.03
     assert max(a.min(), b.min()) < 0.03
-    assert np.diff(np.sort(np.arctan2(a, b))).max() < 0.2
+    # Nearer the ends, the arc is so flat that noise decides which points dominate.
+    assert np.diff(np.sort(np.arctan2(a, b)).clip(0.4, np.pi / 2 - 0.4)).max() < 0.08
     held = [front[f"{n} low"].le(t) & front[f"{n} high"].ge(t) for n, t in (("a", a), ("b", b))]
     assert np.mean(held) > 0.85
     assert (front["a high"] - front["a low"]).median() < 0.06
