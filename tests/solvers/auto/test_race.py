@@ -103,3 +103,9 @@ def test_thousands_of_choices_take_little_memory():
     tracemalloc.stop()
     assert peak < 50e6  # one matrix of choices by choices takes 72 MB
     assert result.fun < 1
+
+
+def test_a_curved_valley_is_not_taken_for_several_basins():
+    result = solve(lambda x: 100 * (x[1] - x[0] ** 2) ** 2 + (1 - x[0]) ** 2, [-1.2, 1], 200)
+    assert result.basins == []
+    assert result.x == pytest.approx([1, 1], abs=0.02)

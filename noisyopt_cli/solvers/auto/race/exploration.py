@@ -12,6 +12,7 @@ SWEEP = 4  # probes a variable, after which a challenger is sought
 ZOOMS = (1.0, 0.4, 0.16)  # the shares of each range, round the leader, that sweeps take by turns
 FIRST_DESCENT = 1 / 3  # of the budget: a lone leader that has not settled by then must share
 LONE_SHARE = 0.12  # of the budget goes to exploration while only one basin is known
+OPEN_SHARE = 0.04  # the same without a box, where nothing says that other basins are of interest
 RUGGED_SHARE = 0.8  # the same once there are three, or no slope at all
 LAST_SHARE = 0.1  # of the budget is kept for the winner
 # In descents: the most for a lone basin; more for a second; the most in a box, and without one.
@@ -35,12 +36,12 @@ def is_due(leader: Search, basins: int, explored: int) -> bool:
 def allowance(leader: Search, basins: int, explored: int) -> int:
     """The calls that probes and challengers may still take, given so many other basins."""
     task, is_done = leader.task, leader.region.is_exhausted
-    descent = DESCENT * task.dim
+    descent, is_boxed = DESCENT * task.dim, np.isfinite(task.upper - task.lower).all()
     if basins > 1 or leader.is_lost():
-        most = BOXED_MOST if np.isfinite(task.upper - task.lower).all() else OPEN_MOST
-        calls = min(RUGGED_SHARE * task.budget, most * descent)
+        calls = min(RUGGED_SHARE * task.budget, (BOXED_MOST if is_boxed else OPEN_MOST) * descent)
     else:
-        calls = float(np.clip(LONE_SHARE * task.budget, SWEEP * task.dim, LONE_MOST * descent))
+        share = LONE_SHARE if is_boxed else OPEN_SHARE
+        calls = float(np.clip(share * task.budget, SWEEP * task.dim, LONE_MOST * descent))
         calls += (SECOND_BASIN * basins + PATIENCE * is_done) * descent
     return int(min(calls - explored, task.remaining - (not is_done) * LAST_SHARE * task.budget))
 

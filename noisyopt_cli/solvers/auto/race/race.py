@@ -22,7 +22,8 @@ from noisyopt_cli.solvers.auto.regions.region import Region, new_region
 from noisyopt_cli.solvers.auto.regions.search import Search
 
 AMPLE = 6  # stars left in the budget, from which on a region opens with a star of its own
-HOPE, FIRST_HOPE = 2.0, 4.0  # times what a challenger may yet gain; more while one basin is known
+HOPE = 2.0  # times what a region may yet gain: a wider gap to the leader shows another basin
+FIRST_HOPE = 30.0  # the same for the first, since a crawl along a valley looks like a minimum
 FIRST_RADIUS = 0.5  # of a challenger, as a share of the way to its neighbours
 
 
@@ -115,17 +116,18 @@ class Race:
             return
         search.refit()
         gap, hope = region.value - leader.value, HOPE if state.basins else FIRST_HOPE
-        is_settled = hope * region.potential() < gap or region.has_settled(noise)
+        is_rugged = bool(state.basins)
+        is_beaten = hope * region.potential() < gap and (is_rugged or region.calls > descent)
+        is_settled = is_beaten or (region.has_settled(noise) and (is_rugged or gap < noise))
         if basins.has_joined(search, [Basin(self.leader.x, leader.value), *state.basins], noise):
             self._retire(search, is_minimum=False)
         elif gap < -(1 if is_settled or is_spent else CLEAR) * self._error(search):
             former, self.leader, state.leader = self.leader, search, region
             region.way = max(region.way, leader.way)
-            self._retire(
-                former, bool(leader.priors and (state.basins or leader.has_settled(noise)))
-            )
+            is_minimum = is_rugged or hope * leader.potential() < -gap
+            self._retire(former, is_minimum and bool(leader.priors))
         elif is_settled or is_spent:
-            self._retire(search, is_settled)
+            self._retire(search, is_settled if is_rugged else is_beaten)
 
     def end_sweep(self) -> None:
         """After so many probes, challenge from the best site that lies in no known basin."""
