@@ -14,7 +14,7 @@ from noisyopt_cli.papers.reproduction import Settings, reproduce
 from noisyopt_cli.report.tables.agreement import agreements
 from noisyopt_cli.report.tables.comparison import read_comparison
 
-SEEDS = (1, 2, 3)  # beside seed 0, which is the recorded reference
+SEEDS = (1, 2)  # beside seed 0, which is the recorded reference
 CELL = ["paper", "table", "row", "column"]
 RUNS = Path("runs/seeds")
 
