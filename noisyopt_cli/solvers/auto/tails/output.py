@@ -117,8 +117,8 @@ class Output:
         scores = table[rows, left] + (places - left) * (table[rows, left + 1] - table[rows, left])
         widths = np.maximum(np.where(gaps > middle, high - middle, middle - low), (high - low) / 4)
         scores += FAR * np.arcsinh((gaps - within) * reach / widths / FAR)
-        scores *= sign
-        return scores
+        signed: Array = sign * scores
+        return signed
 
     def _fit_level(
         self, points: Array, values: Array, kernels: dict[str, Any], learn: bool

@@ -69,7 +69,8 @@ def luckiest_point(history: History) -> Array:
     """As a row: that of the best call that was never repeated, which a model may take for noise."""
     owners = number_points(history.points)[1]
     rows = np.flatnonzero((np.bincount(owners)[owners] == 1) & ~np.isnan(history.values))
-    return history.points[rows[history.values[rows].argsort()[:1]]]
+    point: Array = history.points[rows[history.values[rows].argsort()[:1]]]
+    return point
 
 
 def scenario_shares(outlook: Outlook) -> Array:

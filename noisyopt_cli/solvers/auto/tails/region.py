@@ -47,7 +47,8 @@ def _ends(box: Box, centre: Array, radius: float) -> tuple[Array, Array]:
     """It holds every choice, and the neighbours of a discrete value."""
     reaches = np.where(box.unordered, np.inf, radius * box.widths)
     below, above = (
-        box.domain.shift(centre[None], s * box.domain.discrete[None])[0] for s in (-1.0, 1.0)
+        box.domain.shift(centre[None], s * box.domain.discrete[None].astype(float))[0]
+        for s in (-1.0, 1.0)
     )
     lower = np.maximum(box.lower, np.minimum(centre - reaches, below))
     return lower, np.minimum(box.upper, np.maximum(centre + reaches, above))
