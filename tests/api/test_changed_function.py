@@ -37,9 +37,8 @@ def test_version_cures_what_cannot_be_compared_and_then_alone_decides(tmp_path, 
 
     solve(cost, tmp_path)
     assert "database cannot be compared" in caplog.text
-    paid = model.calls
     solve(cost, tmp_path, version=1)
-    model.target = 4
+    model.target, paid = 4, model.calls
     assert solve(cost, tmp_path, version=1) == pytest.approx(0)
     assert model.calls == paid
     assert solve(cost, tmp_path, version=2) == pytest.approx(4)
