@@ -65,3 +65,14 @@ def test_a_limit_on_an_event_holds_at_the_answer(deviation, least):
     keys = {"bounds": (0, 5), "objective": "cost", "constraints": "late <= 0.05"}
     for seed in range(3):
         assert least <= minimize(simulate, [4], 150, seed=seed, **keys).x[0] < 2.5
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_rounding_does_not_break_a_limit_without_noise(seed):
+    def model(rate, rng):
+        return {"cost": (np.log10(rate) + 2) ** 2 + 0.01 * rng.normal(), "heat": np.log10(rate)}
+
+    variables = {"rate": {"scale": "log", "bounds": [1e-6, 0.5]}}
+    result = minimize(model, budget=40, variables=variables, constraints="heat <= -3", seed=seed)
+    assert result.limits[0].verdict == "met"
+    assert result.x[0] == pytest.approx(1e-3, rel=1e-3)

@@ -12,6 +12,7 @@ from noisyopt_cli.solvers.auto.data.frame import Frame
 from noisyopt_cli.solvers.auto.model.process import Posterior, Process
 
 MARGIN = 2.0  # standard errors inside each limit, so that three at once hold 9 times in 10
+LEAST_ERROR = 1e-8  # times a limit's slope, so that rounding cannot break one that has no noise
 PENALTY = 10.0  # times a limit's likely multiplier; any factor above 1 makes the penalty exact
 ACTIVE = 0.01  # of the sites' distance: a constraint as near as this holds the point
 
@@ -77,7 +78,8 @@ class Surrogate:
         frame, length = self.frame, self.objective.prior.length
         gradient, hessian = self.objective.derivatives(x)
         slopes = [limit.derivatives(x) for limit in self.limits]
-        margins = MARGIN * np.array([m.posterior(x[None]).deviations()[0] for m in self.limits])
+        errors = [limit.posterior(x[None]).deviations()[0] for limit in self.limits]
+        margins = MARGIN * np.maximum(errors, [LEAST_ERROR * lengths(each) for each, _ in slopes])
         identity = np.eye(len(x))
         steps = ACTIVE * length * identity * ~frame.unordered
         known = np.empty((0, len(x)))

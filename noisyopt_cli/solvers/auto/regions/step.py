@@ -6,7 +6,7 @@ from noisyopt_cli.numerics.arrays import Array
 from noisyopt_cli.solvers.auto.acquisition.subproblem import SHORTLIST, Subproblem, Trust
 from noisyopt_cli.solvers.auto.common import lengths
 from noisyopt_cli.solvers.auto.data.safety import SAFE
-from noisyopt_cli.solvers.auto.model.surrogate import MARGIN, Expansion, Surrogate
+from noisyopt_cli.solvers.auto.model.surrogate import LEAST_ERROR, MARGIN, Expansion, Surrogate
 
 CAUTION = 0.2  # standard deviations that a gain must exceed, per root of the dimension
 LIKELY = 1.5  # standard deviations by which another point must be lower to become the centre
@@ -21,11 +21,13 @@ def merit(
     """Each point's rise above the first, limits penalised, and the objective's part's deviation."""
     rises, deviations = surrogate.objective.posterior(points).from_first()
     prices = surrogate.penalties(expansion)
-    for limit, price, margin in zip(surrogate.limits, prices, expansion.margins, strict=True):
+    parts = zip(surrogate.limits, prices, expansion.margins, expansion.rows, strict=False)
+    for limit, price, margin, slope in parts:
         if is_final:
             # The answer's own margin counts before any gain, less a tolerance for the solve.
             posterior = limit.posterior(points)
-            excess = limit.base + posterior.means + FINAL_MARGIN * MARGIN * posterior.deviations()
+            errors = np.maximum(posterior.deviations(), LEAST_ERROR * lengths(slope))
+            excess = limit.base + posterior.means + FINAL_MARGIN * MARGIN * errors
             excess *= FINAL_PRICE
         else:
             excess = limit.base + limit.means(points) + margin
