@@ -94,9 +94,6 @@ def run(problem: Problem, way: str, budget: int, seed: int) -> dict[str, Any]:
         "problem": problem.name,
         "error": max(error, LEAST_ERROR),
         "meets": (slack >= 0).all() if problem.limits else np.nan,
-        "believed": np.prod([each["chance"] for each in result.get("unsettled", [])])
-        if problem.limits and way != "flag"
-        else np.nan,
         "intervals": len(truths),
         "covering": sum(low <= truth <= high for truth, (low, high) in truths),
         "seconds": seconds,
@@ -108,7 +105,7 @@ def summary(runs: pd.DataFrame) -> dict[str, float]:
         "runs": len(runs),
         "error": np.exp(np.log(runs["error"]).mean()),
         "worst": runs["error"].max(),
-        **runs[["meets", "believed"]].astype(float).mean(),
+        **runs[["meets"]].astype(float).mean(),
         "coverage": runs["covering"].sum() / (runs["intervals"].sum() or np.nan),
         "seconds": runs["seconds"].mean(),
     }

@@ -88,14 +88,13 @@ def _unsettled(
         more += needed - made if check.verdict == "unclear" else 0
     believed = whole._replace(excess=Estimate(belief["range"][1])).fields()["estimate"]
     calls = int(float(f"{more:.2g}")) + (more < 1) if more < 1e9 else None
-    return {"text": whole.text, "believed": believed, "chance": belief["chance"], "calls": calls}
+    return {"text": whole.text, "believed": believed, "calls": calls}
 
 
 def _remark(unsettled: dict[str, Any]) -> str:
     calls = unsettled["calls"]
     return (
-        f"for {unsettled['text']}, the model believes {unsettled['believed']:.4g}, with a chance "
-        f"of {min(max(unsettled['chance'], 0.01), 0.99):.0%} that it holds, and "
+        f"for {unsettled['text']}, the model believes {unsettled['believed']:.4g}, and "
         + (f"about {calls:,} more calls at the answer" if calls else "no number of calls")
         + " would settle it"
     )

@@ -170,10 +170,9 @@ class Outlook:
         for measure, holds in zip(self._goal.measures, self.binding()[0], strict=True):
             draws = np.nan_to_num(self._model.draws(measure, self.best[None])[..., 0])
             worst = draws.max(axis=0)
-            binds, chance = holds.copy(), 1.0
+            binds = holds.copy()
             if measure is not self._goal.objective:
                 binds[draws.mean(axis=1).argmax()] = 1.0  # the nearest to it, if none binds
-                chance = np.mean(self._model.excess(measure, self.best[None]).max(axis=0) <= 0)
             found.append(
                 {
                     "text": key_of(measure),
@@ -182,7 +181,6 @@ class Outlook:
                     "binds": binds.tolist(),
                     "each": np.median(draws, axis=1).tolist(),
                     "range": np.quantile(worst, [RISK, 0.5, 1 - RISK]).tolist(),
-                    "chance": float(chance),
                 }
             )
         return found
