@@ -40,7 +40,7 @@ class Auto(PlanningSolver):
     handles: ClassVar[frozenset[str]] = frozenset(
         {"discrete", "unordered", "constraints", "limits", *GOAL_PLANNERS}
     )
-    revision: ClassVar[int] = 14
+    revision: ClassVar[int] = 15
 
     def planner(self, task: Task, saved: dict[str, Any] | None = None) -> Planner:
         if task.goal and task.goal.kind in GOAL_PLANNERS:

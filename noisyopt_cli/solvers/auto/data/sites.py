@@ -97,6 +97,10 @@ class Sites:
         variances: Array = np.abs(self._events.prod(axis=0)) * self.scatter.any(axis=0)
         return variances
 
+    def is_win_or_lose(self) -> bool:
+        """Whether the objective has taken just two values, so that one call tells little."""
+        return len(np.unique(self.outputs[~np.isnan(self.outputs[:, 0]), 0])) == 2
+
     def has_switch(self) -> bool:
         """Whether a limit is a plain yes or no, whose edge no smooth model can place."""
         return bool((self._events.any(axis=0) & ~self.scatter.any(axis=0)).any())

@@ -25,10 +25,11 @@ WIDEST = 1e15  # radii; bounds that are farther apart stand for none
 def is_due(leader: Search, basins: int, explored: int) -> bool:
     """Whether the leader has settled, or has had calls enough to do so."""
     task, region = leader.task, leader.region
+    is_hidden = region.is_flat and bool(region.priors) and not region.is_exhausted
+    if is_hidden and explored > FLAT_WAIT * region.calls:
+        return False
     if not region.progress:
         return leader.is_lost()
-    if region.is_flat and not region.is_exhausted and explored > FLAT_WAIT * region.calls:
-        return False
     patience = max(PATIENCE * DESCENT * task.dim, 0 if basins else FIRST_DESCENT * task.budget)
     return region.calls > patience or leader.is_lost() or region.has_settled(leader.noise())
 

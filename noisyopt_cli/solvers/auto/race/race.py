@@ -56,7 +56,8 @@ def first_leader(now: Round, survey: Survey) -> Region:
     """At the survey's best site, or at the start if there was no survey."""
     task, is_log = now.task, read_check(now.task, now.sites)[0]
     frame = Frame(task, first_scale(task, is_log), is_log)
-    x = survey.best() if survey.length else task.start
+    is_luck = now.sites.is_win_or_lose() and not task.limits and _is_ample(now)
+    x = survey.best() if survey.length and not is_luck else task.start
     # Sites that never beat the start may be too far from it to tell of its surroundings.
     if survey.landscape and ((x != task.start).any() or not _is_ample(now)):
         return resume_at(task, now.sites, now.rng, x, frame.scale)

@@ -187,7 +187,7 @@ class Search:
     def is_lost(self) -> bool:
         """Whether it is on a plateau: most of its values, or its breach, do not change."""
         region = self.region
-        if not region.is_flat:
+        if not region.is_flat or (self.jump() > 0 and self.sites.is_win_or_lose()):
             return False
         outputs = self.sites.means[region.window.rows]
         is_feasible = (outputs[:, 1:] <= 0).all(axis=1)
