@@ -6,7 +6,7 @@ algorithms:
   - {name: cobyqa, label: cobyqa, options: {points_per_variable: null}}
   - pybads
   - tpe
-  - optuna-gp
+  - optuna-gp  # recorded up to n = 5, for its cost
 x-case: &case
   name: bbob
   variance: 0.01
