@@ -1,4 +1,4 @@
-"""The measure of each main table on several seeds, for the printed methods and the control."""
+"""The measures of WSC Tables 3 and 4 on several seeds, for the printed methods and the control."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from noisyopt_cli.executors.workers import Workers
-from noisyopt_cli.papers.catalog import PAPERS, Paper, choose
+from noisyopt_cli.papers.catalog import Paper, Table, choose
 from noisyopt_cli.papers.entries import comparison_frame
 from noisyopt_cli.papers.evidence import RESULTS
 from noisyopt_cli.papers.files import agreement_frame
@@ -14,23 +14,19 @@ from noisyopt_cli.papers.reproduction import Settings, reproduce
 from noisyopt_cli.report.tables.agreement import agreements
 from noisyopt_cli.report.tables.comparison import read_comparison
 
-SEEDS = (1, 2)  # beside seed 0, which is the recorded reference
+SEEDS = (1, 2, 3)  # beside seed 0, which is the recorded reference
 CELL = ["paper", "table", "row", "column"]
 RUNS = Path("runs/seeds")
 
 
-def printed_and_control(paper: Paper) -> Paper:
-    """The main tables, without the columns that say nothing about reproducing them."""
-    tables = [
-        replace(
-            table, columns=[each for each in table.columns if each.is_printed or each.is_control]
-        )
-        if table.kind == "errors"
-        else table
-        for table in paper.tables
-        if table.main
-    ]
-    return replace(paper, tables=tables)
+def quick_part(table: Table) -> Table:
+    """The printed method and the control, without the rows at n = 10, which take minutes a seed."""
+    return replace(
+        table,
+        columns=[each for each in table.columns if each.is_printed or each.is_control],
+        rows={key: row for key, row in table.rows.items() if "n=10" not in table.row_name(key)},
+        configs=[config for config in table.configs if "n10" not in config.stem],
+    )
 
 
 def over_seeds(comparisons: dict[int, pd.DataFrame]) -> pd.DataFrame:
@@ -51,21 +47,20 @@ def over_seeds(comparisons: dict[int, pd.DataFrame]) -> pd.DataFrame:
     return pd.concat([each, pooled])[["seed", *names]]
 
 
-def _comparison(seed: int, workers: Workers) -> pd.DataFrame:
-    entries = []
-    for paper in map(printed_and_control, choose(PAPERS, [])):
-        folder = RUNS / str(seed) / paper.name
-        reproduction = reproduce(paper, folder, Settings(workers, seed, purpose="check"))
-        if reproduction.failed_folders:
-            raise SystemExit(f"runs failed in {folder}")
-        entries += reproduction.entries
-    return comparison_frame(entries)
+def _comparison(paper: Paper, seed: int, workers: Workers) -> pd.DataFrame:
+    folder = RUNS / str(seed) / paper.name
+    reproduction = reproduce(paper, folder, Settings(workers, seed))
+    if reproduction.failed_folders:
+        raise SystemExit(f"runs failed in {folder}")
+    return comparison_frame(reproduction.entries)
 
 
 def record(workers: Workers) -> None:
     """Run what is not yet stored, and write seeds.csv."""
-    others = {seed: _comparison(seed, workers) for seed in SEEDS}
-    recorded = pd.concat(read_comparison(paper.reference) for paper in choose(PAPERS, []))
+    (paper,) = choose(["wsc2006"], ["3", "4"])
+    paper = replace(paper, tables=list(map(quick_part, paper.tables)))
+    others = {seed: _comparison(paper, seed, workers) for seed in SEEDS}
+    recorded = read_comparison(paper.reference)
     same_cells = others[SEEDS[0]][CELL].merge(recorded, "left", CELL, validate="one_to_one")
     table = over_seeds({0: same_cells, **others})
     RESULTS.mkdir(parents=True, exist_ok=True)

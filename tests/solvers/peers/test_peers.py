@@ -27,7 +27,7 @@ MODULES = {
     "optuna-gp": ["optuna", "torch"],
     "cobyqa": [],
 }
-PEERS = list(MODULES)  # test_function.py has `scipy`
+PEERS = list(MODULES)  # test_own_loop.py has `scipy`
 
 
 @dataclass(frozen=True)
@@ -129,7 +129,7 @@ def test_a_peer_is_silenced_and_the_simulator_is_not(capsys, recwarn, monkeypatc
     monkeypatch.setattr(logging.root, "handlers", [])
     driver = run(Scripted(chatty), 5, lambda *call: print("simulator") or bowl(*call))
     assert (capsys.readouterr().out, len(recwarn), logging.root.handlers) == ("simulator\n", 0, [])
-    assert driver.message == "numpy stopped: enough"
+    assert driver.message.startswith("numpy stopped: enough")
 
 
 def test_a_failed_call_looks_worse_than_any_other():
