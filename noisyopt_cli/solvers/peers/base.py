@@ -32,6 +32,7 @@ class Objective:
     def __init__(self, evaluate: Evaluate) -> None:
         self._evaluate = evaluate
         self.lowest, self._highest = math.inf, -math.inf
+        self.failed = False  # in the latest request
 
     def __call__(self, x: Array) -> float:
         """One call at one point."""
@@ -42,6 +43,7 @@ class Objective:
         # The blind penalty would spoil a model for good, so a chance failure gets another try.
         for _ in range(FIRST_TRIES):
             values = self._evaluate(request).values
+            self.failed = bool(np.isnan(values).any())
             self.lowest = float(np.fmin.reduce(values, initial=self.lowest))
             self._highest = float(np.fmax.reduce(values, initial=self._highest))
             if math.isfinite(self.lowest):

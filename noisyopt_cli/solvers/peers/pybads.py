@@ -1,5 +1,6 @@
 """PyBADS: Bayesian adaptive direct search (Acerbi and Ma, 2017)."""
 
+import itertools
 import math
 from dataclasses import dataclass
 from typing import Any
@@ -19,7 +20,7 @@ class PyBads(Peer):
 
     module = "pybads"
     title = "PyBADS"
-    revision = 2
+    revision = 3
 
     noisy: bool = True
 
@@ -57,4 +58,14 @@ class PyBads(Peer):
             "display": "off",
             "show_tips": False,
         }
-        return BADS(objective, start, task.lower, task.upper, *box, options=options).optimize()
+        calls = itertools.count(1)
+
+        def fun(x: Array) -> float:
+            value = objective(x)
+            if objective.failed:  # if by chance, the stand-in value would spoil its model
+                value = objective(x)
+            bads.options["max_fun_evals"] = next(calls) + task.remaining  # failures use some up
+            return value
+
+        bads = BADS(fun, start, task.lower, task.upper, *box, options=options)
+        return bads.optimize()
