@@ -58,7 +58,7 @@ def config_schema() -> Schema:
     own = _closed(
         common | keys(SimulatorKeys) | keys(TruthKeys) | keys(SweepKeys) | {"variables": variables}
     )
-    own["anyOf"] = [{"required": ["python"]}, {"required": ["command"]}]
+    own["anyOf"] = [{"required": [key]} for key in ("python", "command", "variables", "bounds")]
     problem_forms = [own, {"enum": list(problems.BUILT_IN)}]
     for name in problems.BUILT_IN:
         kind: type = problems.problem_class(name)
