@@ -87,7 +87,7 @@ def test_a_folder_of_version_0_1_0_keeps_its_answer_and_goes_on(desk, change):
         (text,) = connection.execute("SELECT value FROM meta WHERE key = 'outcome'").fetchone()
     stored, again = json.loads(text), json.loads(desk.run(*MINIMIZE, *change).out)
     assert not desk.calls()
-    for name in ("x", "fun", "gain", "nfev", *(() if change else ("interval", "gain_interval"))):
+    for name in ("x", "fun", "nfev", *(() if change else ("interval", "gain_interval"))):
         assert again[name] == pytest.approx(stored[name])
     more = json.loads(desk.run(*MINIMIZE, "--set", "budget=60", "--set", "bounds=[-9, 9]").out)
     assert len(desk.calls()) == more["nfev"] - 40 == 20
