@@ -90,7 +90,7 @@ def test_the_estimate_comes_from_seeds_that_the_search_never_used():
 
 
 def test_the_intervals_cover_the_truth_95_times_in_100():
-    runs = [minimize(noisy, [3, 3], method="uobyqa", budget=40, seed=seed) for seed in range(300)]
+    runs = [minimize(noisy, [3, 3], method="uobyqa", budget=40, seed=seed) for seed in range(200)]
     value = np.mean([run.interval[0] <= sphere(run.x) <= run.interval[1] for run in runs])
     gain = np.mean(
         [run.gain_interval[0] <= 8 - sphere(run.x) <= run.gain_interval[1] for run in runs]

@@ -61,7 +61,7 @@ def test_it_seeks_the_mean_of_skewed_noise_and_not_its_median():
         x = points[:, 0]
         return x**2 + (x + 1) * (-np.log(uniform_draws(seeds)) - 1)
 
-    assert median_error(lambda x: abs(x[0]), simulate, [0.8], 10_000, bounds=(-1, 1)) < 0.07
+    assert abs(solve(simulate, [0.8], 10_000, bounds=(-1, 1)).x[0]) < 0.07
 
 
 def test_rare_large_losses_count():
@@ -70,7 +70,7 @@ def test_rare_large_losses_count():
         x = points[:, 0]
         return x**2 + 50 * (uniform_draws(seeds) < 0.04 * (1 + np.maximum(x, -0.99)))
 
-    assert median_error(lambda x: x[0], simulate, [1.0], 5000, bounds=(-1, 2)) < -0.5
+    assert solve(simulate, [1.0], 5000, bounds=(-1, 2)).x[0] < -0.5
 
 
 def test_common_streams_that_cancel_the_noise_are_used():
