@@ -14,7 +14,9 @@ run: .venv/has-base
 
 install: .venv/has-base
 
+# Many tests start a Python, which would compile the package anew where bytecode is not cached.
 test: .venv/has-dev
+	@$(BIN)/python -m compileall -q noisyopt_cli
 	$(BIN)/pytest -q -n auto --dist worksteal
 
 lint: .venv/has-dev

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
 import numpy as np
-from scipy.optimize import OptimizeResult
+import scipy  # loads `optimize` on first use, which `noisyopt run` need not wait for
 
 from noisyopt_cli.core.driver import Driver
 from noisyopt_cli.core.endings import Ending
@@ -16,9 +16,8 @@ from noisyopt_cli.core.scenario_seeds import shared_seeds
 from noisyopt_cli.core.setup import Setup
 from noisyopt_cli.core.streams import UnusedSeeds
 from noisyopt_cli.numerics.arrays import Array
-from noisyopt_cli.study.result import result_fields
 
-Callback = Callable[[OptimizeResult], object]
+Callback = Callable[[Any], object]
 
 
 class Optimization:
@@ -154,6 +153,8 @@ class Optimization:
 
     def result(self, is_waiting: bool) -> dict[str, Any]:
         """All but the table of calls."""
+        from noisyopt_cli.study.result import result_fields
+
         return result_fields(self, is_waiting)
 
     def _estimate(self, running: Collection[Call]) -> Batch | None:
@@ -199,7 +200,9 @@ class Optimization:
         if len(steps) == self._reported or self.log.paid == self._earlier:
             return False
         self._reported, x = len(steps), self.x
-        progress = OptimizeResult(x=x, variables=space.named(x), fun=self.value, nfev=self.log.paid)
+        progress = scipy.optimize.OptimizeResult(
+            x=x, variables=space.named(x), fun=self.value, nfev=self.log.paid
+        )
         try:
             reply = callback(progress)
         except StopIteration:
